@@ -1,0 +1,1 @@
+//! PNG and SVG plots of magnetic fields and their budgets, with no system fonts.

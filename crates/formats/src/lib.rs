@@ -1,0 +1,1 @@
+//! Read and write the magnetic field cubes and magnetograms of solar physics.

@@ -1,0 +1,41 @@
+//! The box, fields on it, its six faces, quadrature and finite differences.
+//!
+//! Values sit on the nodes of a uniform grid, and the outermost nodes lie on the faces of the box. A vector field
+//! is indexed `[component, x, y, z]`.
+//!
+//! ```
+//! use potbox_grid::{Face, Field, Grid, NormalField, Quadrature};
+//!
+//! let grid = Grid::new([11, 13, 7], [0.1, 0.1, 0.2])?;
+//! let field = Field::from_fn(&grid, |[x, _, z]| [x, 0.0, 2.0 - z])?;
+//! assert_eq!(NormalField::of(&field).face(Face::BOTTOM)[[3, 4]], 2.0);
+//!
+//! let [bx, ..] = field.view().components();
+//! let integral = Quadrature::new(&grid, Quadrature::DEFAULT_DEGREE).volume(bx)?;
+//! assert!((integral - 0.5 * 1.2 * 1.2).abs() < 1e-12);
+//! # Ok::<(), potbox_grid::Error>(())
+//! ```
+
+mod axis;
+mod difference;
+mod error;
+mod faces;
+mod field;
+mod grid;
+pub mod memory;
+#[doc(hidden)]
+pub mod output;
+mod quadrature;
+#[doc(hidden)]
+pub mod stencil;
+mod units;
+
+pub use axis::{Axis, Face, Side};
+pub use difference::Differences;
+pub use error::Error;
+pub use faces::NormalField;
+pub use field::{Field, FieldView};
+pub use grid::Grid;
+pub use ndarray;
+pub use quadrature::Quadrature;
+pub use units::{FieldUnit, LengthUnit, Units};

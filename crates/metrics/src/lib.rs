@@ -1,0 +1,1 @@
+//! Error measures, energies, helicity integrals and diagnostics of magnetic fields.

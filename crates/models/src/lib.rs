@@ -1,0 +1,1 @@
+//! Magnetic fields with known answers, and FFT extrapolation of a magnetogram.
