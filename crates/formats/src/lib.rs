@@ -1,1 +1,61 @@
-//! Read and write the magnetic field cubes and magnetograms of solar physics.
+//! Reads and writes the magnetic field cubes and magnetograms of solar physics.
+//!
+//! [`read`] recognises a file by its content and gives a [`Cube`]: the field indexed `[component, x, y, z]`, its
+//! units, and an account of what was chosen or assumed. [`write()`] picks its format by the extension.
+//!
+//! ```
+//! use potbox_formats::{Output, ReadOptions, read, write};
+//! use potbox_grid::{Field, FieldUnit, Grid, LengthUnit, Units};
+//!
+//! let grid = Grid::new([9, 7, 5], [0.36; 3])?;
+//! let field = Field::from_fn(&grid, |[x, y, z]| [x, y, 100.0 - 2.0 * z])?;
+//! let units = Units::new(Some(LengthUnit::Megametre), Some(FieldUnit::Gauss));
+//!
+//! let folder = tempfile::tempdir()?;
+//! let path = folder.path().join("field.npz");
+//! write(&path, &Output::new(&field).units(units))?;
+//!
+//! let cube = read(&path, &ReadOptions::default())?;
+//! assert_eq!((cube.field(), cube.units()), (&field, units));
+//! # Ok::<(), Box<dyn std::error::Error>>(())
+//! ```
+//!
+//! NumPy and raw files are always read, and every format is always written. The other readers are Cargo features,
+//! all on by default: `fits`, `hdf5` (with netCDF-4), `netcdf` (classic) and `vtk`.
+
+// Each optional reader uses its own part of the shared code.
+#![cfg_attr(not(all(feature = "fits", feature = "hdf5", feature = "netcdf", feature = "vtk")), allow(dead_code))]
+
+mod assemble;
+mod axes;
+mod catalogue;
+mod cube;
+mod divergence;
+mod error;
+mod geometry;
+mod input;
+#[cfg(feature = "fits")]
+mod magnetogram;
+mod number;
+mod options;
+mod readers;
+mod select;
+mod source;
+mod spacing;
+mod text;
+mod tiles;
+mod time;
+mod writers;
+
+pub use axes::AxisOrder;
+pub use cube::Cube;
+pub use error::Error;
+#[cfg(feature = "fits")]
+pub use magnetogram::{Magnetogram, read_magnetogram};
+pub use options::{RawType, ReadOptions};
+pub use readers::{read, read_components};
+pub use spacing::Spacing;
+pub use writers::{Output, check_output, write};
+
+/// The version of the layouts that [`write()`] produces, and the newest that [`read`] accepts.
+pub const FORMAT_VERSION: u32 = 1;

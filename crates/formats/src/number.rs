@@ -1,0 +1,139 @@
+//! Stored numbers, and their conversion to `f64`.
+
+use ndarray::{ArrayView4, ArrayViewMut4, Axis, Zip};
+
+use crate::tiles::fastest_axis;
+
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub(crate) enum Kind {
+    I8,
+    U8,
+    I16,
+    U16,
+    I32,
+    U32,
+    I64,
+    U64,
+    F32,
+    F64,
+}
+
+/// Evaluates `$body` with `$T` as the Rust type of `$kind`.
+macro_rules! with_type {
+    ($kind:expr, $T:ident => $body:expr) => {
+        $crate::number::with_type!(@ $kind, $T, $body;
+            I8 i8, U8 u8, I16 i16, U16 u16, I32 i32, U32 u32, I64 i64, U64 u64, F32 f32, F64 f64)
+    };
+    (@ $kind:expr, $T:ident, $body:expr; $($variant:ident $type:ty),*) => {
+        match $kind {
+            $($crate::number::Kind::$variant => {
+                type $T = $type;
+                $body
+            })*
+        }
+    };
+}
+pub(crate) use with_type;
+
+impl Kind {
+    pub(crate) fn integer(size: usize, signed: bool) -> Option<Self> {
+        let kinds = if signed {
+            [Self::I8, Self::I16, Self::I32, Self::I64]
+        } else {
+            [Self::U8, Self::U16, Self::U32, Self::U64]
+        };
+        kinds.into_iter().find(|kind| kind.size() == size)
+    }
+
+    pub(crate) fn float(size: usize) -> Option<Self> {
+        [Self::F32, Self::F64].into_iter().find(|kind| kind.size() == size)
+    }
+
+    pub(crate) fn size(self) -> usize {
+        with_type!(self, T => size_of::<T>())
+    }
+
+    /// What netCDF leaves in the places that were never written. Bytes have no such value.
+    pub(crate) fn netcdf_default_fill(self) -> Option<f64> {
+        match self {
+            Self::I8 | Self::U8 => None,
+            Self::I16 => Some(-32_767.0),
+            Self::U16 => Some(65_535.0),
+            Self::I32 => Some(-2_147_483_647.0),
+            Self::U32 => Some(4_294_967_295.0),
+            Self::I64 => Some(i64::MIN as f64),
+            Self::U64 => Some(u64::MAX as f64),
+            Self::F32 | Self::F64 => Some(9.969_209_968_386_869e36),
+        }
+    }
+
+    /// The bytes in an array of this kind. A count that overflows gives the largest, which no file holds.
+    pub(crate) fn bytes(self, shape: &[usize]) -> u64 {
+        shape.iter().fold(self.size() as u64, |bytes, &length| bytes.saturating_mul(length as u64))
+    }
+}
+
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub(crate) struct NumberType {
+    pub(crate) kind: Kind,
+    pub(crate) big_endian: bool,
+}
+
+/// How stored numbers stand for values.
+#[derive(Debug, Clone, Copy)]
+pub(crate) struct Packing {
+    pub(crate) scale: f64,
+    pub(crate) offset: f64,
+    /// Stored numbers that mean "no value". NaN fills an unused place, as it equals nothing.
+    pub(crate) missing: [f64; 2],
+}
+
+impl Packing {
+    /// Adding minus zero changes no number, not even minus zero.
+    pub(crate) const NONE: Self = Self { scale: 1.0, offset: -0.0, missing: [f64::NAN; 2] };
+
+    pub(crate) fn unpack(&self, stored: f64) -> f64 {
+        if (stored == self.missing[0]) | (stored == self.missing[1]) {
+            f64::NAN
+        } else {
+            stored * self.scale + self.offset
+        }
+    }
+
+    pub(crate) fn changes_nothing(&self) -> bool {
+        self.scale == 1.0 && self.offset == 0.0 && self.missing.iter().all(|value| value.is_nan())
+    }
+}
+
+impl NumberType {
+    pub(crate) const fn native(kind: Kind) -> Self {
+        Self { kind, big_endian: cfg!(target_endian = "big") }
+    }
+
+    /// Fills `values` from `bytes`, which hold exactly an array of the same shape in C order.
+    #[allow(clippy::unnecessary_cast, reason = "one of the types is f64")]
+    pub(crate) fn convert(self, bytes: &[u8], packing: Packing, values: ArrayViewMut4<f64>) {
+        with_type!(self.kind, T => if self.big_endian {
+            scatter(bytes, values, move |stored| packing.unpack(T::from_be_bytes(stored) as f64))
+        } else {
+            scatter(bytes, values, move |stored| packing.unpack(T::from_le_bytes(stored) as f64))
+        })
+    }
+
+    /// All the whole numbers in `bytes`.
+    pub(crate) fn to_vec(self, bytes: &[u8]) -> Vec<f64> {
+        let count = bytes.len() / self.kind.size();
+        let mut values = ndarray::Array4::zeros([1, 1, 1, count]);
+        self.convert(&bytes[..count * self.kind.size()], Packing::NONE, values.view_mut());
+        values.into_raw_vec_and_offset().0
+    }
+}
+
+/// Writes along the target's rows, since a tile of the source is small enough to read across in the cache.
+fn scatter<const N: usize>(bytes: &[u8], mut values: ArrayViewMut4<f64>, decode: impl Fn([u8; N]) -> f64 + Copy) {
+    let stored = ArrayView4::from_shape(values.raw_dim(), bytes.as_chunks::<N>().0).expect("one number for each value");
+    let along = Axis(fastest_axis(&values));
+    Zip::from(values.lanes_mut(along)).and(stored.lanes(along)).for_each(|mut row, stored| {
+        row.zip_mut_with(&stored, move |value, &number| *value = decode(number));
+    });
+}

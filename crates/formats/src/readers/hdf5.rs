@@ -1,0 +1,239 @@
+//! HDF5 files, netCDF-4 among them.
+
+use std::collections::{HashMap, HashSet};
+use std::sync::Arc;
+
+use hdf5_reader::group::Group;
+use hdf5_reader::messages::HdfMessage;
+use hdf5_reader::messages::layout::DataLayout;
+use hdf5_reader::storage::RangeRequestStorage;
+use hdf5_reader::{Attribute, ByteOrder, Dataset, Datatype, Hdf5File, OpenOptions, SliceInfo, SliceInfoElem};
+use ndarray::ArrayViewMut4;
+use potbox_grid::memory;
+use rayon::prelude::*;
+
+use crate::catalogue::{Attributes, Catalogue, Layout, Variable};
+use crate::input::{Input, MAX_COMPRESSION, check_claim};
+use crate::number::{Kind, NumberType, Packing, with_type};
+use crate::source::{Flat, Source};
+use crate::{Error, tiles};
+
+const MAX_DEPTH: usize = 8;
+
+pub(super) fn catalogue(input: &Input) -> Result<Catalogue<'static>, Error> {
+    let file = open(input)?;
+    let root = file.root_group().map_err(hdf5_error)?;
+    let mut walk = Walk::default();
+    walk.visit(&root, "", &Attributes::default())?;
+    let names: HashMap<_, _> =
+        walk.datasets.iter().map(|found| (found.dataset.address(), found.dataset.name())).collect();
+
+    let netcdf = walk.attributes.text("_ncproperties").is_some();
+    let mut catalogue = Catalogue::new(if netcdf { "netCDF-4" } else { "HDF5" }, Layout::Open);
+    catalogue.attributes = walk.attributes.clone();
+    for Found { path, dataset, inherited } in &walk.datasets {
+        let mut attributes = attributes_of(&dataset.attributes());
+        let shape: Vec<_> = dataset.shape().iter().map(|&length| length as usize).collect();
+        let Some(number) = number_type(dataset.dtype()) else {
+            if shape.iter().all(|&length| length == 1)
+                && let Ok([text]) = dataset.read_strings().as_deref()
+            {
+                catalogue.attributes.add_text(dataset.name(), text);
+            }
+            continue;
+        };
+        // netCDF-4 keeps each dimension as a dataset, even one with no coordinates.
+        if attributes.text("name").is_some_and(|name| name.starts_with("This is a netCDF dimension but not")) {
+            continue;
+        }
+        let what = format!("{path}, of shape {shape:?},");
+        let bytes = number.kind.bytes(&shape);
+        let mut variable = match contiguous_offset(&file, dataset)? {
+            Some(offset) => {
+                input.check_holds(&what, offset, bytes)?;
+                Variable::new(path, &shape, number.kind, Flat::new(input, offset, number))
+            }
+            None => {
+                // A variable that was declared but never written takes no room, and is only a fault if it is read.
+                let fault = check_claim(&what, bytes, input.length().saturating_mul(MAX_COMPRESSION)).err();
+                let fault = fault
+                    .map(|_| format!("{what} needs {bytes} bytes, more than the file's {} can hold", input.length()));
+                Variable::new(path, &shape, number.kind, Chunked { dataset: dataset.clone(), kind: number.kind, fault })
+            }
+        };
+        variable.name_dimensions(&shape, dimension_names(dataset, &names));
+        let fill = dataset.fill_value().and_then(|fill| fill.value.as_deref()).map(|bytes| number.to_vec(bytes));
+        // Zero is HDF5's own default, and an ordinary value of a field.
+        if let Some(fill) = fill.filter(|fill| fill.len() == 1 && fill[0] != 0.0) {
+            attributes.add_numbers("_FillValue", fill);
+        }
+        attributes.add_all(inherited);
+        variable.attributes = attributes;
+        catalogue.variables.push(variable);
+    }
+    Ok(catalogue)
+}
+
+fn open(input: &Input) -> Result<Hdf5File, Error> {
+    let shared = input.clone();
+    let storage = RangeRequestStorage::new(input.length(), move |offset, length| {
+        let mut bytes = Vec::new();
+        bytes.try_reserve_exact(length).map_err(|_| std::io::Error::from(std::io::ErrorKind::OutOfMemory))?;
+        bytes.resize(length, 0);
+        shared.read_at(offset, &mut bytes)?;
+        Ok(bytes)
+    });
+    // Each chunk is read once, so a cache would only take memory.
+    let options = OpenOptions::default().with_chunk_cache_bytes(0).with_max_read_bytes(usize::MAX);
+    let file = Hdf5File::from_storage_with_options(Arc::new(storage), options).map_err(hdf5_error)?;
+    input.check_holds("its content", 0, file.superblock().eof_address)?;
+    Ok(file)
+}
+
+struct Found {
+    path: String,
+    dataset: Dataset,
+    /// The attributes of the groups above it, short of the root.
+    inherited: Attributes,
+}
+
+#[derive(Default)]
+struct Walk {
+    visited: HashSet<u64>,
+    datasets: Vec<Found>,
+    /// The root's attributes, then those of any group: pyAMPP notes the time and pixel size in just one.
+    attributes: Attributes,
+}
+
+impl Walk {
+    fn visit(&mut self, group: &Group, prefix: &str, above: &Attributes) -> Result<(), Error> {
+        // Links can make a group its own descendant.
+        if prefix.matches('/').count() > MAX_DEPTH || !self.visited.insert(group.address()) {
+            return Ok(());
+        }
+        let own = attributes_of(&group.attributes().map_err(hdf5_error)?);
+        self.attributes.add_all(&own);
+        let mut inherited = if prefix.is_empty() { Attributes::default() } else { own };
+        inherited.add_all(above);
+        let (groups, datasets) = group.members().map_err(hdf5_error)?;
+        for dataset in datasets {
+            self.datasets.push(Found {
+                path: format!("{prefix}{}", dataset.name()),
+                dataset,
+                inherited: inherited.clone(),
+            });
+        }
+        groups.iter().try_for_each(|child| self.visit(child, &format!("{prefix}{}/", child.name()), &inherited))
+    }
+}
+
+fn number_type(datatype: &Datatype) -> Option<NumberType> {
+    let (kind, byte_order) = match datatype {
+        Datatype::FloatingPoint { size, byte_order } => (Kind::float(usize::from(*size)), byte_order),
+        Datatype::FixedPoint { size, signed, byte_order } => (Kind::integer(usize::from(*size), *signed), byte_order),
+        _ => return None,
+    };
+    Some(NumberType { kind: kind?, big_endian: *byte_order == ByteOrder::BigEndian })
+}
+
+fn attributes_of(stored: &[Attribute]) -> Attributes {
+    let mut attributes = Attributes::default();
+    for attribute in stored {
+        if let Some(number) = number_type(&attribute.datatype) {
+            attributes.add_numbers(&attribute.name, number.to_vec(&attribute.raw_data));
+        } else if attribute.shape.iter().all(|&length| length == 1)
+            && let Ok(text) = attribute.read_string()
+        {
+            attributes.add_text(&attribute.name, &text);
+        }
+    }
+    attributes
+}
+
+/// The names of the dimension scales on a dataset's axes, as netCDF-4 attaches them, or else the axes' labels.
+fn dimension_names(dataset: &Dataset, names: &HashMap<u64, &str>) -> Vec<String> {
+    let scale_name = |reference: &[u8]| {
+        let address = dataset.resolve_vlen_reference_bytes(reference, 8).ok()?;
+        Some(names.get(&u64::from_le_bytes(*address.first_chunk()?))?.to_string())
+    };
+    let attribute = |name| dataset.attribute(name).ok().filter(|found| found.shape == [dataset.ndim() as u64]);
+    let scales = attribute("DIMENSION_LIST")
+        .and_then(|list| list.raw_data.chunks_exact(dataset.vlen_reference_size()).map(scale_name).collect());
+    scales.or_else(|| attribute("DIMENSION_LABELS")?.read_strings().ok()).unwrap_or_default()
+}
+
+/// Where in the file a dataset starts, if it is one run of bytes there.
+fn contiguous_offset(file: &Hdf5File, dataset: &Dataset) -> Result<Option<u64>, Error> {
+    let header = file.get_or_parse_header(dataset.address()).map_err(hdf5_error)?;
+    let undefined = u64::MAX >> (64 - 8 * u32::from(file.superblock().offset_size.clamp(1, 8)));
+    Ok(header.messages.iter().find_map(|message| match message {
+        HdfMessage::DataLayout(message) => match message.layout {
+            DataLayout::Contiguous { address, .. } if address != undefined => {
+                Some(address.saturating_add(file.superblock().base_address))
+            }
+            _ => None,
+        },
+        _ => None,
+    }))
+}
+
+/// A dataset that the library decodes, in parallel tiles of whole chunks.
+struct Chunked {
+    dataset: Dataset,
+    kind: Kind,
+    fault: Option<String>,
+}
+
+impl Source for Chunked {
+    fn read_into(&self, values: ArrayViewMut4<f64>, packing: Packing) -> Result<(), Error> {
+        if let Some(fault) = &self.fault {
+            return Err(Error::damaged(fault));
+        }
+        let shape = self.dataset.shape();
+        // Pairs of an axis of `values` and the dataset's axis that it stands for.
+        let axes: Vec<_> = (0..4).rev().zip((0..shape.len()).rev().filter(|&axis| shape[axis] != 1)).collect();
+        let chunk = self.dataset.chunks().unwrap_or_default();
+        let mut tile = [1; 4];
+        for &(ours, theirs) in &axes {
+            let length = values.shape()[ours].max(1);
+            tile[ours] = chunk.get(theirs).map_or(length, |&chunk| (chunk as usize).clamp(1, length));
+        }
+        for axis in (0..4).rev() {
+            let chunks = (tiles::TILE_VALUES / tile.iter().product::<usize>()).max(1);
+            tile[axis] = (tile[axis] * chunks).min(values.shape()[axis].max(1));
+        }
+        // Each thread holds its chunks compressed, decoded and sliced.
+        memory::require(
+            3 * self
+                .kind
+                .bytes(&tile)
+                .saturating_mul(rayon::current_num_threads() as u64)
+                .min(self.kind.bytes(values.shape())),
+        )?;
+        tiles::split(values, tile).into_par_iter().try_for_each(|(start, tile)| {
+            let mut selection = SliceInfo::all(shape.len());
+            for &(ours, theirs) in &axes {
+                let (start, length) = (start[ours] as u64, tile.shape()[ours] as u64);
+                selection.selections[theirs] = SliceInfoElem::Slice { start, end: start + length, step: 1 };
+            }
+            with_type!(self.kind, T => {
+                let numbers = self.dataset.read_slice::<T>(&selection).map_err(hdf5_error)?;
+                let numbers = numbers.as_slice().filter(|numbers| numbers.len() == tile.len());
+                let numbers = numbers.ok_or_else(|| Error::damaged("a chunk has the wrong size"))?;
+                NumberType::native(self.kind).convert(bytemuck::cast_slice(numbers), packing, tile);
+            });
+            Ok(())
+        })
+    }
+}
+
+fn hdf5_error(error: hdf5_reader::error::Error) -> Error {
+    use hdf5_reader::error::Error as Hdf5;
+    match error {
+        Hdf5::Io(error) => Error::reading(error),
+        Hdf5::UnsupportedFilter(filter) => Error::Unsupported(format!(
+            "the HDF5 filter {filter} is not supported; save the file with gzip or no compression"
+        )),
+        other => Error::damaged(other),
+    }
+}

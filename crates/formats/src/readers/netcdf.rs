@@ -1,0 +1,82 @@
+//! Classic netCDF files: CDF-1, CDF-2 and CDF-5. netCDF-4 is read as HDF5.
+
+use netcdf_reader::classic::data::compute_record_stride;
+use netcdf_reader::classic::header::{ClassicHeader, parse_header};
+use netcdf_reader::{NcAttribute, NcFormat, NcType};
+
+use crate::Error;
+use crate::catalogue::{Attributes, Catalogue, Layout, Variable};
+use crate::input::Input;
+use crate::number::{Kind, NumberType};
+use crate::source::Flat;
+
+pub(super) fn catalogue(input: &Input) -> Result<Catalogue<'static>, Error> {
+    let header = read_header(input)?;
+    let record_stride = compute_record_stride(&header.variables).map_err(Error::damaged)?;
+    let mut catalogue = Catalogue::new("netCDF classic", Layout::Open);
+    catalogue.attributes = attributes_of(&header.global_attributes);
+    for stored in &header.variables {
+        let Some(kind) = kind_of(&stored.dtype) else { continue };
+        let length = |dimension: &netcdf_reader::NcDimension| {
+            if dimension.is_unlimited { header.numrecs } else { dimension.size }
+        };
+        let shape: Vec<_> = stored.dimensions.iter().map(|dimension| length(dimension) as usize).collect();
+        let mut source = Flat::new(input, stored.data_offset, NumberType { kind, big_endian: true });
+        let mut extent = kind.bytes(&shape);
+        if let (true, [records @ (1..), record @ ..]) = (stored.is_record_var, &shape[..]) {
+            source = source.in_records(kind.bytes(record), record_stride);
+            extent = extent.max(record_stride.saturating_mul(*records as u64 - 1).saturating_add(kind.bytes(record)));
+        }
+        input.check_holds(&format!("{}, of shape {shape:?},", stored.name), stored.data_offset, extent)?;
+        let mut variable = Variable::new(&stored.name, &shape, kind, source);
+        variable.name_dimensions(&shape, stored.dimensions.iter().map(|dimension| dimension.name.clone()));
+        variable.attributes = attributes_of(&stored.attributes);
+        if let Some(fill) = kind.netcdf_default_fill() {
+            variable.attributes.add_numbers("_FillValue", vec![fill]);
+        }
+        catalogue.variables.push(variable);
+    }
+    Ok(catalogue)
+}
+
+/// A header does not give its own length, so a longer start of the file is tried if a short one fails.
+fn read_header(input: &Input) -> Result<ClassicHeader, Error> {
+    let parse = |length| {
+        let head = input.head(length)?;
+        let format = match head[3] {
+            1 => NcFormat::Classic,
+            2 => NcFormat::Offset64,
+            _ => NcFormat::Cdf5,
+        };
+        parse_header(&head, format).map_err(Error::damaged)
+    };
+    parse(1 << 16).or_else(|_| parse(1 << 24))
+}
+
+fn kind_of(dtype: &NcType) -> Option<Kind> {
+    Some(match dtype {
+        NcType::Byte => Kind::I8,
+        NcType::UByte => Kind::U8,
+        NcType::Short => Kind::I16,
+        NcType::UShort => Kind::U16,
+        NcType::Int => Kind::I32,
+        NcType::UInt => Kind::U32,
+        NcType::Int64 => Kind::I64,
+        NcType::UInt64 => Kind::U64,
+        NcType::Float => Kind::F32,
+        NcType::Double => Kind::F64,
+        _ => return None,
+    })
+}
+
+fn attributes_of(stored: &[NcAttribute]) -> Attributes {
+    let mut attributes = Attributes::default();
+    for NcAttribute { name, value } in stored {
+        if let Some(text) = value.as_string() {
+            attributes.add_text(name, &text);
+        } else if let Some(numbers) = value.as_f64_vec() {
+            attributes.add_numbers(name, numbers);
+        }
+    }
+    attributes
+}

@@ -1,0 +1,174 @@
+//! Finding the vector fields in a file, and choosing one.
+
+use crate::catalogue::{Catalogue, Remarks, Variable};
+use crate::text::list;
+use crate::{Error, ReadOptions};
+
+/// A vector field in a file: one array with an axis for the components, or three arrays.
+pub(crate) struct Candidate<'c, 'a> {
+    pub(crate) name: String,
+    pub(crate) parts: Vec<&'c Variable<'a>>,
+}
+
+/// How likely a name is to be that of the observed or modelled field, from most to least.
+#[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+enum Rank {
+    NonPotential,
+    Plain,
+    Magnetic,
+    Potential,
+    Unknown,
+    OtherQuantity,
+}
+
+impl Candidate<'_, '_> {
+    fn rank(&self) -> Rank {
+        let name = self.name.to_lowercase();
+        let leaf = name.rsplit('/').next().unwrap_or_default();
+        let stored_as = self.parts[0].leaf().to_lowercase();
+        let mentions = |words: &[&str]| words.iter().any(|word| name.contains(word));
+        let first_word = leaf.split(['_', '-', ' ']).next().unwrap_or_default();
+        let other_quantities = ["a", "e", "j", "u", "v", "coords", "coordinates", "current", "velocity", "vector"];
+        if other_quantities.contains(&first_word) && !stored_as.starts_with('b') {
+            Rank::OtherQuantity
+        } else if mentions(&["nlff", "nonpot", "non_pot", "non-pot"]) {
+            Rank::NonPotential
+        } else if mentions(&["pot"]) || ["bp", "b_p", "pf", "b0"].contains(&leaf) {
+            Rank::Potential
+        } else if ["b", "bxyz", "corona", "magnetic_field", "magneticfield"].contains(&leaf) {
+            Rank::Plain
+        } else if stored_as.starts_with('b') || mentions(&["mag"]) {
+            Rank::Magnetic
+        } else {
+            Rank::Unknown
+        }
+    }
+
+    fn answers_to(&self, name: &str) -> bool {
+        let name = name.trim().trim_matches('/');
+        let group = self.parts[0].group();
+        self.name.eq_ignore_ascii_case(name)
+            || self.parts.iter().any(|part| part.name.eq_ignore_ascii_case(name))
+            || (self.rank() < Rank::OtherQuantity && !group.is_empty() && group.eq_ignore_ascii_case(name))
+    }
+}
+
+pub(crate) fn candidates<'c, 'a>(catalogue: &'c Catalogue<'a>) -> Vec<Candidate<'c, 'a>> {
+    let candidate = |variable: &'c Variable<'a>| match variable.shape[..] {
+        [3, _, _, _] | [_, _, _, 3] => Some(Candidate { name: variable.name.clone(), parts: vec![variable] }),
+        [_, _, _] => with_siblings(catalogue, variable),
+        _ => None,
+    };
+    catalogue.variables.iter().filter_map(candidate).collect()
+}
+
+/// The field whose x component is `first`, if two more names differ from its own only by `y` and `z` for an `x`.
+fn with_siblings<'c, 'a>(catalogue: &'c Catalogue<'a>, first: &'c Variable<'a>) -> Option<Candidate<'c, 'a>> {
+    let (group, leaf) = (first.group(), first.leaf());
+    leaf.match_indices(['x', 'X']).find_map(|(at, _)| {
+        let (before, after) = (&leaf[..at], &leaf[at + 1..]);
+        let sibling = |axis| {
+            let found = catalogue.variable(group, &format!("{before}{axis}{after}"))?;
+            (found.group() == group && found.shape.len() == 3).then_some(found)
+        };
+        let parts = vec![first, sibling('y')?, sibling('z')?];
+        let stem = format!("{}{after}", before.trim_end_matches(['_', '-', '.']));
+        let name = match stem.as_str() {
+            "" if group.is_empty() => "coordinates".into(),
+            _ if group.is_empty() => stem,
+            "" | "b" | "B" => group.into(),
+            _ => format!("{group}/{stem}"),
+        };
+        Some(Candidate { name, parts })
+    })
+}
+
+/// The field to read, and the names of the other magnetic ones.
+pub(crate) fn choose<'c, 'a>(
+    catalogue: &'c Catalogue<'a>,
+    options: &ReadOptions,
+    remarks: &mut Remarks,
+) -> Result<(Candidate<'c, 'a>, Vec<String>), Error> {
+    let mut found = candidates(catalogue);
+    found.sort_by_key(Candidate::rank);
+    let chosen = match &options.field {
+        Some(name) => by_name(catalogue, &mut found, name)?,
+        None => by_rank(catalogue, &mut found, remarks)?,
+    };
+    if let [x, y, z] = chosen.parts[..]
+        && (x.shape != y.shape || x.shape != z.shape)
+    {
+        let shapes = [x, y, z].map(|part| format!("{} {:?}", part.name, part.shape)).join(", ");
+        return Err(Error::Unsupported(format!(
+            "the components have mismatched shapes ({shapes}), as on a staggered grid; interpolate them to common nodes"
+        )));
+    }
+    let others: Vec<_> = found.into_iter().filter(|c| c.rank() < Rank::OtherQuantity).map(|c| c.name).collect();
+    if options.field.is_none() && !others.is_empty() {
+        let others = list(others.iter().map(String::as_str));
+        remarks.note(format!("read the field {}; the file also holds {others}, which --field chooses", chosen.name));
+    }
+    Ok((chosen, others))
+}
+
+fn by_name<'c, 'a>(
+    catalogue: &'c Catalogue<'a>,
+    found: &mut Vec<Candidate<'c, 'a>>,
+    name: &str,
+) -> Result<Candidate<'c, 'a>, Error> {
+    let exact = found.iter().position(|candidate| candidate.name == name);
+    if let Some(at) = exact.or_else(|| found.iter().position(|candidate| candidate.answers_to(name))) {
+        return Ok(found.remove(at));
+    }
+    let scalar = |name: &str| {
+        catalogue.variables.iter().find(|v| v.shape.len() == 3 && v.name.eq_ignore_ascii_case(name.trim()))
+    };
+    match name.split(',').map(scalar).collect::<Option<Vec<_>>>() {
+        Some(parts) if parts.len() == 3 => Ok(Candidate { name: name.into(), parts }),
+        _ if found.is_empty() => Err(no_field(catalogue)),
+        _ => Err(Error::BadOption(format!(
+            "the file has no field called {name:?}; give --field one of {}",
+            names(found)
+        ))),
+    }
+}
+
+fn by_rank<'c, 'a>(
+    catalogue: &Catalogue,
+    found: &mut Vec<Candidate<'c, 'a>>,
+    remarks: &mut Remarks,
+) -> Result<Candidate<'c, 'a>, Error> {
+    let best = found.first().ok_or_else(|| no_field(catalogue))?.rank();
+    if best == Rank::OtherQuantity || found.get(1).is_some_and(|next| next.rank() == best) {
+        return Err(Error::Ambiguous(format!(
+            "it is not clear which field is the magnetic field to use; give --field one of {}",
+            names(found)
+        )));
+    }
+    let chosen = found.remove(0);
+    if best == Rank::Unknown && catalogue.variables.len() > chosen.parts.len() {
+        remarks.warn(format!("took {} for the magnetic field; confirm it with --field", chosen.name));
+    }
+    Ok(chosen)
+}
+
+fn names(found: &[Candidate]) -> String {
+    list(found.iter().map(|candidate| candidate.name.as_str()))
+}
+
+fn no_field(catalogue: &Catalogue) -> Error {
+    let variables = &catalogue.variables;
+    let arrays: Vec<_> = variables.iter().map(|v| format!("{} {:?}", v.name, v.shape)).collect();
+    let arrays = if arrays.is_empty() { "no array of numbers".into() } else { list(arrays.iter().map(String::as_str)) };
+    let with_axes = |count| variables.iter().filter(|variable| variable.shape.len() == count).count();
+    let deepest = variables.iter().map(|variable| variable.shape.len()).max();
+    let fix = match deepest {
+        Some(2) if catalogue.format == "FITS" => {
+            "it is a 2D magnetogram, so make a cube from it with `potbox extrapolate`"
+        }
+        Some(4..) if with_axes(5) > 0 || with_axes(4) >= 3 => "if it holds several times, save one to a file",
+        _ if with_axes(3) >= 3 => "name its three components, as in --field B1,B2,B3",
+        _ => "save one array of shape (3, nx, ny, nz), or bx, by and bz, with at least 3 nodes along each axis",
+    };
+    Error::Unsupported(format!("the file holds {arrays} and no 3D vector field; {fix}"))
+}
