@@ -2,6 +2,8 @@
 
 use std::fmt;
 
+use ndarray::{ArrayBase, Ix3, RawData};
+
 /// A coordinate axis. The three form a right-handed set, and z points up.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Hash)]
 pub enum Axis {
@@ -29,6 +31,13 @@ impl Axis {
             Axis::Y => [Axis::X, Axis::Z],
             Axis::Z => [Axis::X, Axis::Y],
         }
+    }
+
+    /// An array as a stack of sheets whose rows lie along this axis: indexed (u, this, v), with u and v the others.
+    #[doc(hidden)]
+    pub fn sheets<S: RawData>(self, array: ArrayBase<S, Ix3>) -> ArrayBase<S, Ix3> {
+        let [u, v] = self.others();
+        array.permuted_axes([u.index(), self.index(), v.index()])
     }
 
     /// +1 if [`others`](Self::others) followed by this axis is a right-handed set, else −1.

@@ -39,11 +39,8 @@ impl NormalField {
     /// Samples a vector function of position on the faces alone.
     pub fn from_fn(grid: &Grid, value_at: impl Fn([f64; 3]) -> [f64; 3]) -> Result<Self, Error> {
         let faces = Face::ALL.map(|face| {
-            let (w, [u, v]) = (face.axis().index(), face.axis().others());
             Array2::from_shape_fn(grid.face_shape(face.axis()), |(i, j)| {
-                let mut node = [face.side().node(grid.shape()[w]); 3];
-                (node[u.index()], node[v.index()]) = (i, j);
-                value_at(grid.position(node))[w]
+                value_at(grid.position(grid.node_on(face, [i, j])))[face.axis().index()]
             })
         });
         Self::new(grid, faces.each_ref().map(|values| values.view()))

@@ -4,7 +4,7 @@ use std::ops::Range;
 
 use ndarray::{Array4, ArrayView3, ArrayView4, ArrayViewMut3, ArrayViewMut4, Zip, s};
 
-use crate::{Error, Grid, memory};
+use crate::{Error, Face, Grid, NormalField, memory};
 
 const COMPONENT_NAMES: [&str; 3] = ["Bx", "By", "Bz"];
 
@@ -64,6 +64,17 @@ impl Field {
         self.values.multi_slice_mut((s![0, .., .., ..], s![1, .., .., ..], s![2, .., .., ..])).into()
     }
 
+    /// Overwrites the normal component on the six faces.
+    pub fn set_normal(&mut self, faces: &NormalField) -> Result<(), Error> {
+        self.grid.check_matches(faces.grid())?;
+        for face in Face::ALL {
+            let (w, shape) = (face.axis(), self.grid.shape());
+            let component = self.values.index_axis_mut(ndarray::Axis(0), w.index());
+            component.index_axis_move(w.into(), face.side().node(shape[w.index()])).assign(&faces.face(face));
+        }
+        Ok(())
+    }
+
     /// Gives up the array of shape (3, nx, ny, nz).
     pub fn into_array(self) -> Array4<f64> {
         self.values
@@ -102,6 +113,11 @@ impl<'a> FieldView<'a> {
     /// The x, y and z components.
     pub fn components(&self) -> [ArrayView3<'a, f64>; 3] {
         self.components
+    }
+
+    /// The same view with a shorter lifetime, which ndarray's views do not take on by themselves.
+    pub fn reborrow(&self) -> FieldView<'_> {
+        FieldView { grid: self.grid, components: self.components.each_ref().map(|component| component.view()) }
     }
 
     /// The part of the field whose node indices lie in `ranges`.

@@ -3,7 +3,7 @@
 use std::fmt;
 use std::ops::Range;
 
-use crate::{Axis, Error};
+use crate::{Axis, Error, Face};
 
 /// A uniform grid of nodes that spans a box. Each axis has its own node count and spacing.
 #[derive(Debug, Clone, Copy, PartialEq)]
@@ -86,6 +86,14 @@ impl Grid {
     /// The position of the node with the given indices.
     pub fn position(&self, node: [usize; 3]) -> [f64; 3] {
         [0, 1, 2].map(|a| self.origin[a] + node[a] as f64 * self.spacing[a])
+    }
+
+    /// The indices in the grid of a node of a face.
+    pub fn node_on(&self, face: Face, on_face: [usize; 2]) -> [usize; 3] {
+        let mut node = [face.side().node(self.shape[face.axis().index()]); 3];
+        let [u, v] = face.axis().others();
+        [node[u.index()], node[v.index()]] = on_face;
+        node
     }
 
     /// A point's offset from the first node. A point outside the box by more than rounding is an error.

@@ -22,9 +22,17 @@ mod error;
 mod faces;
 mod field;
 mod grid;
+#[doc(hidden)]
+pub mod interpolate;
 pub mod memory;
 #[doc(hidden)]
 pub mod output;
+#[doc(hidden)]
+pub mod parallel;
+#[doc(hidden)]
+pub mod polynomial;
+#[doc(hidden)]
+pub mod quadrants;
 mod quadrature;
 #[doc(hidden)]
 pub mod stencil;

@@ -46,6 +46,20 @@ impl Stencil {
         })
     }
 
+    /// Values at the given positions, in cells from the first node, from polynomials of degree 7 where they fit.
+    pub fn interpolation(nodes: usize, positions: impl Iterator<Item = f64>) -> Self {
+        let degree = 7.min(nodes - 1);
+        let row = |position: f64| {
+            let first = (position as usize).saturating_sub((degree - 1) / 2).min(nodes - 1 - degree);
+            let weight = |node: usize| {
+                let others = (first..=first + degree).filter(|&other| other != node);
+                others.map(|other| (position - other as f64) / (node as f64 - other as f64)).product()
+            };
+            (first, (first..=first + degree).map(weight).collect())
+        };
+        Self { rows: positions.map(row).collect(), margin: usize::MAX }
+    }
+
     fn new(nodes: usize, outputs: usize, degree: usize, behind: usize, weight: impl Fn(&[f64]) -> f64) -> Self {
         let by_offset: Vec<Vec<f64>> = (0..=degree)
             .map(|offset| lagrange_taylor(degree, offset as f64).iter().map(|taylor| weight(taylor)).collect())
