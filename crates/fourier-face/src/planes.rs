@@ -1,0 +1,97 @@
+//! One plane of one output, from one pair of faces: U · S · Vᵀ, over the modes that reach the plane.
+
+use faer::linalg::matmul::matmul;
+use faer::{Accum, MatMut, MatRef, Par};
+use ndarray::{Array2, ArrayViewMut2};
+use potbox_grid::quadrants::Quadrants;
+use potbox_grid::stencil::vectorised;
+use potbox_grid::{Axis, Face, Side};
+
+use crate::Series;
+use crate::decay::decay;
+use crate::terms::Term;
+
+/// Scratch space for computing planes.
+#[derive(Default)]
+pub(crate) struct PlaneWork {
+    spectrum: Vec<f64>,
+    half_done: Vec<f64>,
+    quadrants: Quadrants,
+}
+
+impl PlaneWork {
+    /// Writes the sum of the terms on the plane through `node` that is normal to `w`.
+    pub fn compute(&mut self, terms: &[(&Series, Term)], w: Axis, node: usize, plane: ArrayViewMut2<f64>) {
+        self.quadrants.reshape([plane.nrows(), plane.ncols()]);
+        let [half_u, half_v] = self.quadrants.half_shape();
+        for (index, &(series, term)) in terms.iter().enumerate() {
+            let [modes_u, modes_v] = series.plan.0.modes_on(w);
+            let [count_u, count_v] = self.fill_spectrum(series, term, w, node);
+            for (parity_u, parity_v) in [(0, 0), (0, 1), (1, 0), (1, 1)] {
+                let basis_u = modes_u.on_nodes(term.bases[0], parity_u, count_u);
+                let basis_v = modes_v.on_nodes(term.bases[1], parity_v, count_v);
+                let (rows, columns) = (basis_u.ncols(), basis_v.ncols());
+                let block = &self.spectrum[(2 * parity_u + parity_v) * self.spectrum.len() / 4..];
+                let spectrum = MatRef::from_row_major_slice_with_stride(block, rows, columns, count_v.div_ceil(2));
+
+                // Transposed, because faer is fastest with the long axis down the columns.
+                self.half_done.resize(self.half_done.len().max(half_v * rows), 0.0);
+                let mut half_done =
+                    MatMut::from_column_major_slice_mut(&mut self.half_done[..half_v * rows], half_v, rows);
+                matmul(half_done.as_mut(), Accum::Replace, basis_v, spectrum.transpose(), 1.0, Par::Seq);
+                // A sine has the opposite symmetry to the cosine of the same mode.
+                let part = self.quadrants.part([parity_u ^ term.bases[0] as usize, parity_v ^ term.bases[1] as usize]);
+                let accumulate = if index == 0 { Accum::Replace } else { Accum::Add };
+                let part = MatMut::from_column_major_slice_mut(part, half_v, half_u);
+                matmul(part, accumulate, half_done.as_ref(), basis_u.transpose(), 1.0, Par::Seq);
+            }
+        }
+        self.quadrants.unfold(plane);
+    }
+
+    /// Fills the four parity blocks of the spectrum, and returns the number of modes along each axis.
+    fn fill_spectrum(&mut self, series: &Series, term: Term, w: Axis, node: usize) -> [usize; 2] {
+        let plan = &series.plan.0;
+        let (nodes, spacing) = (plan.grid.shape()[w.index()], plan.grid.spacing()[w.index()]);
+        let sides = Side::ALL.map(|side| {
+            let face = &series.faces[Face::new(w, side).index()];
+            let distance = side.node(nodes).abs_diff(node) as f64 * spacing;
+            (&face.amplitudes, distance, face.cutoffs.at(distance))
+        });
+        let counts = plan.modes_on(w).map(|modes| modes.count_within(sides[0].2.max(sides[1].2)).max(2));
+        let [block_rows, block_columns] = counts.map(|count| count.div_ceil(2));
+        self.spectrum.resize(4 * block_rows * block_columns, 0.0);
+        let mut row = vec![0.0; 2 * block_columns];
+        vectorised(
+            #[inline(always)]
+            || {
+                for m in 0..counts[0] {
+                    let rates = &row_of(&plan.rates[w.index()], m)[..counts[1]];
+                    row.fill(0.0);
+                    for ((amplitudes, distance, limit), sign) in sides.into_iter().zip(term.signs) {
+                        let felt = &rates[..rates.partition_point(|&rate| rate <= limit)];
+                        for ((sum, amplitude), rate) in row.iter_mut().zip(row_of(amplitudes, m)).zip(felt) {
+                            *sum += sign * amplitude * decay(rate * distance);
+                        }
+                    }
+                    for _ in 0..term.divisions {
+                        let inverse_rates = row_of(&plan.inverse_rates[w.index()], m);
+                        row.iter_mut().zip(inverse_rates).for_each(|(sum, inverse)| *sum *= inverse);
+                    }
+                    let blocks = &mut self.spectrum[(m % 2 * 2 * block_rows + m / 2) * block_columns..];
+                    let (even, odd) = blocks.split_at_mut(block_rows * block_columns);
+                    for ((even, odd), pair) in even.iter_mut().zip(odd).zip(row.as_chunks().0) {
+                        [*even, *odd] = *pair;
+                    }
+                }
+            },
+        );
+        counts
+    }
+}
+
+/// A row of an array in C order.
+#[inline(always)]
+pub(crate) fn row_of(array: &Array2<f64>, index: usize) -> &[f64] {
+    &array.as_slice().expect("spectra are in C order")[index * array.ncols()..][..array.ncols()]
+}

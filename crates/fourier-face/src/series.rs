@@ -1,0 +1,125 @@
+//! The six series, and what can be asked of them.
+
+use std::fmt;
+
+use ndarray::{Array2, ArrayViewMut3, Zip};
+use potbox_grid::polynomial::PolynomialField;
+use potbox_grid::{Axis, Face, Field};
+use rayon::prelude::*;
+
+use crate::decay::{Cutoffs, decay};
+use crate::terms::Output;
+use crate::{Error, Plan, points, volume};
+
+/// The share of the tolerance that each of the six faces may lose by dropping modes.
+const SHARE_PER_FACE: f64 = 1.0 / 12.0;
+
+/// A potential field, held as the cosine coefficients of its normal component on the six faces.
+///
+/// B = −∇φ = ∇×A, and ∇·A = 0. Results do not depend on the number of threads.
+#[derive(Clone)]
+pub struct Series {
+    pub(crate) plan: Plan,
+    /// In the order of `Face::ALL`.
+    pub(crate) faces: Vec<DecayingModes>,
+    pub(crate) background: PolynomialField,
+}
+
+/// The modes that decay away from one face, reflections from the opposite face included.
+#[derive(Clone)]
+pub(crate) struct DecayingModes {
+    pub amplitudes: Array2<f64>,
+    pub cutoffs: Cutoffs,
+}
+
+impl Series {
+    /// Takes each face's coefficients, in the order of [`Face::ALL`], and ignores their uniform modes. The plan's
+    /// tolerance is relative to `peak_field`, which is normally the largest |B·n|.
+    pub fn new(plan: &Plan, coefficients: [Array2<f64>; 6], peak_field: f64) -> Result<Self, Error> {
+        let parts = &plan.0;
+        for (face, values) in Face::ALL.into_iter().zip(&coefficients) {
+            let name = format!("the spectrum of the {face} face");
+            potbox_grid::Error::check_shape(&name, parts.rates[face.axis().index()].shape(), values.shape())?;
+            potbox_grid::Error::check_values(&name, values.view())?;
+        }
+        let mut amplitudes = coefficients
+            .map(|values| if values.is_standard_layout() { values } else { values.as_standard_layout().into_owned() });
+        let depths = parts.grid.lengths();
+        amplitudes.as_chunks_mut().0.par_iter_mut().zip(&parts.rates).zip(depths).for_each(|((pair, rates), depth)| {
+            add_reflections(pair, rates, depth);
+        });
+        let allowance = SHARE_PER_FACE * parts.tolerance * peak_field;
+        let faces = amplitudes.into_par_iter().zip(Face::ALL).map(|(amplitudes, face)| {
+            let w = face.axis().index();
+            let cutoffs = Cutoffs::new(amplitudes.view(), parts.rates[w].view(), depths[w], allowance);
+            DecayingModes { amplitudes, cutoffs }
+        });
+        Ok(Self { plan: plan.clone(), faces: faces.collect(), background: PolynomialField::default() })
+    }
+
+    /// Adds the compensating field to every output, at no cost in memory traffic.
+    #[doc(hidden)]
+    pub fn with_background(self, background: PolynomialField) -> Self {
+        Self { background, ..self }
+    }
+
+    /// Writes φ on the nodes.
+    pub fn potential_into(&self, potential: ArrayViewMut3<f64>) -> Result<(), Error> {
+        volume::evaluate(&self.plan.0, vec![(vec![(self, Output::Potential)], potential)])
+    }
+
+    /// Writes B on the nodes.
+    pub fn field_into(&self, field: &mut Field) -> Result<(), Error> {
+        self.vector_into(field, |axis| vec![(self, Output::Field(axis))])
+    }
+
+    /// Writes A on the nodes. The B of a `gauge_change` on the same plan is added to it: that keeps both its curl and
+    /// its divergence.
+    pub fn vector_potential_into(&self, gauge_change: Option<&Series>, potential: &mut Field) -> Result<(), Error> {
+        for (own, other) in gauge_change.iter().flat_map(|change| self.faces.iter().zip(&change.faces)) {
+            potbox_grid::Error::check_shape("the gauge change", own.amplitudes.shape(), other.amplitudes.shape())?;
+        }
+        gauge_change.map_or(Ok(()), |change| self.plan.grid().check_matches(change.plan.grid()))?;
+        self.vector_into(potential, |axis| {
+            let change = gauge_change.map(|change| (change, Output::Field(axis)));
+            [(self, Output::VectorPotential(axis))].into_iter().chain(change).collect()
+        })
+    }
+
+    fn vector_into<'a>(&self, field: &mut Field, sum: impl Fn(Axis) -> Vec<(&'a Series, Output)>) -> Result<(), Error> {
+        self.plan.grid().check_matches(field.grid())?;
+        volume::evaluate(&self.plan.0, Axis::ALL.map(sum).into_iter().zip(field.components_mut()).collect())
+    }
+
+    /// φ at points in the box.
+    pub fn potential_at(&self, points: &[[f64; 3]]) -> Result<Vec<f64>, Error> {
+        Ok(points::evaluate(self, [Output::Potential], points)?.into_flattened())
+    }
+
+    /// B at points in the box.
+    pub fn field_at(&self, points: &[[f64; 3]]) -> Result<Vec<[f64; 3]>, Error> {
+        points::evaluate(self, Axis::ALL.map(Output::Field), points)
+    }
+
+    /// A at points in the box.
+    pub fn vector_potential_at(&self, points: &[[f64; 3]]) -> Result<Vec<[f64; 3]>, Error> {
+        points::evaluate(self, Axis::ALL.map(Output::VectorPotential), points)
+    }
+}
+
+/// Turns the coefficients of two opposite faces into amplitudes whose sum meets the data on both (Eq. 20).
+fn add_reflections([low, high]: &mut [Array2<f64>; 2], rates: &Array2<f64>, depth: f64) {
+    Zip::from(&mut *low).and(&mut *high).and(rates).for_each(|low, high, rate| {
+        if rate * depth < 50.0 {
+            let (across, norm) = (decay(rate * depth), -(-2.0 * rate * depth).exp_m1());
+            (*low, *high) = ((*low - across * *high) / norm, (*high - across * *low) / norm);
+        }
+    });
+    (low[[0, 0]], high[[0, 0]]) = (0.0, 0.0);
+}
+
+impl fmt::Debug for Series {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.debug_struct("Series").field("plan", &self.plan).finish_non_exhaustive()
+    }
+}
