@@ -1,0 +1,84 @@
+//! A number with its error and its unit.
+
+use std::fmt;
+
+/// A cause of numerical error.
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Hash)]
+#[non_exhaustive]
+pub enum ErrorSource {
+    /// Structure that the grid does not resolve, and the solver's own error.
+    Resolution,
+    /// The order of the quadrature, and rounding.
+    Quadrature,
+    /// The spread of the six DeVore gauges.
+    Gauge,
+    /// The net flux that had to be removed.
+    NetFlux,
+    /// The field's divergence, and the noise that it betrays.
+    Divergence,
+}
+
+impl ErrorSource {
+    pub(crate) const ALL: [Self; 5] =
+        [Self::Resolution, Self::Quadrature, Self::Gauge, Self::NetFlux, Self::Divergence];
+}
+
+impl fmt::Display for ErrorSource {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.pad(["resolution", "quadrature", "gauge", "net flux", "divergence"][*self as usize])
+    }
+}
+
+/// A value and its numerical error, which leaves out errors of measurement and of the extrapolation.
+#[derive(Debug, Clone, Copy, PartialEq)]
+pub struct Estimate {
+    pub(crate) value: f64,
+    /// In the order of `ErrorSource::ALL`.
+    pub(crate) errors: [f64; 5],
+    pub(crate) unit: &'static str,
+}
+
+impl Estimate {
+    /// The best value.
+    pub fn value(&self) -> f64 {
+        self.value
+    }
+
+    /// The half-width of a bar that covers the true error in at least 95% of calibration cases.
+    pub fn error(&self) -> f64 {
+        self.errors.iter().sum()
+    }
+
+    /// The parts that add up to [`error`](Self::error).
+    pub fn error_sources(&self) -> impl Iterator<Item = (ErrorSource, f64)> + use<> {
+        ErrorSource::ALL.into_iter().zip(self.errors)
+    }
+
+    /// `erg`, `Mx^2`, or `grid units` if the unit of length is not known.
+    pub fn unit(&self) -> &'static str {
+        self.unit
+    }
+}
+
+/// Shows the error rounded up to two digits, and the value to the same place: `(1.2345 ± 0.0012)e32 erg`.
+impl fmt::Display for Estimate {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        let (value, error) = (self.value, self.error());
+        if !error.is_normal() {
+            return f.pad(&format!("{value} ± {error} {}", self.unit));
+        }
+        let leading = |number: f64| number.log10().floor() as i32;
+        let size = leading(value.abs().max(error));
+        let exponent = if (-2..4).contains(&size) && error < 100.0 { 0 } else { size };
+        let decimals = (exponent - leading(error) + 1).max(0);
+        let (scale, step) = (10f64.powi(exponent), 10f64.powi(-decimals));
+        // Adding zero turns a value that rounds to −0 into 0.
+        let (value, error) = ((value / scale / step).round() * step + 0.0, (error / scale / step).ceil() * step);
+        let pair = format!("{value:.0$} ± {error:.0$}", decimals as usize);
+        f.pad(&if exponent == 0 {
+            format!("{pair} {}", self.unit)
+        } else {
+            format!("({pair})e{exponent} {}", self.unit)
+        })
+    }
+}

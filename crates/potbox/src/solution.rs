@@ -1,0 +1,203 @@
+//! A solved potential field, and its outputs.
+
+use std::sync::{Arc, OnceLock};
+
+use ndarray::{Array3, ArrayViewMut3, Zip};
+use potbox_compensate::NetFlux;
+use potbox_fd_poisson::Poisson;
+use potbox_fourier_face::Series;
+use potbox_grid::{Face, Field, Grid, NormalField, interpolate, memory};
+use potbox_vecpot::DeVore;
+
+use crate::{Error, Gauge, Method, Solver, Warning};
+
+/// A potential field, ready to be evaluated on the grid or at points. B = −∇φ = ∇×A.
+///
+/// Each call on the grid computes afresh. The `_into` forms reuse the caller's memory.
+#[derive(Debug, Clone)]
+pub struct Solution {
+    solver: Solver,
+    faces: NormalField,
+    net_flux: NetFlux,
+    form: Form,
+    /// The potential field whose addition to the Coulomb A makes A·n zero.
+    gauge_change: OnceLock<Box<Solution>>,
+    /// For finite differences, B on the nodes, kept once points have been asked for.
+    on_nodes: OnceLock<Field>,
+}
+
+#[derive(Debug, Clone)]
+pub(crate) enum Form {
+    Series(Box<Series>),
+    Differences(Arc<Poisson>),
+}
+
+impl Solution {
+    pub(crate) fn new(solver: Solver, faces: NormalField, net_flux: NetFlux, form: Form) -> Self {
+        Self { solver, faces, net_flux, form, gauge_change: OnceLock::new(), on_nodes: OnceLock::new() }
+    }
+
+    /// The grid of the faces that were solved for.
+    pub fn grid(&self) -> &Grid {
+        self.faces.grid()
+    }
+
+    /// The method that solved.
+    pub fn method(&self) -> Method {
+        self.solver.method()
+    }
+
+    /// The flux of the faces as they were given, by the method's own quadrature.
+    pub fn net_flux(&self) -> NetFlux {
+        self.net_flux
+    }
+
+    /// The solution's normal component: the given one, less its net flux.
+    pub fn normal_field(&self) -> &NormalField {
+        &self.faces
+    }
+
+    /// Reasons to distrust the solution.
+    pub fn warnings(&self) -> Vec<Warning> {
+        Warning::about_flux(&self.net_flux).into_iter().collect()
+    }
+
+    /// φ on the nodes. Its constant is arbitrary, and differs between methods.
+    pub fn potential(&self) -> Result<Array3<f64>, Error> {
+        let mut potential = memory::zeros(self.grid().shape())?;
+        self.potential_into(potential.view_mut())?;
+        Ok(potential)
+    }
+
+    /// Writes φ on the nodes.
+    pub fn potential_into(&self, potential: ArrayViewMut3<f64>) -> Result<(), Error> {
+        match &self.form {
+            Form::Series(series) => Ok(series.potential_into(potential)?),
+            Form::Differences(poisson) => Ok(poisson.solve_into(&self.faces, potential)?),
+        }
+    }
+
+    /// B on the nodes. On the faces its normal component is exactly [`normal_field`](Self::normal_field).
+    pub fn field(&self) -> Result<Field, Error> {
+        let mut field = Field::zeros(self.grid())?;
+        self.field_into(&mut field)?;
+        Ok(field)
+    }
+
+    /// Writes B on the nodes.
+    pub fn field_into(&self, field: &mut Field) -> Result<(), Error> {
+        match &self.form {
+            Form::Series(series) => series.field_into(field)?,
+            Form::Differences(poisson) => poisson.field_into(self.potential()?.view(), &self.faces, field)?,
+        }
+        Ok(field.set_normal(&self.faces)?)
+    }
+
+    /// A on the nodes. Finite differences give the tangential gauge for the Coulomb one too.
+    pub fn vector_potential(&self, gauge: Gauge) -> Result<Field, Error> {
+        match (&self.form, gauge) {
+            (_, Gauge::DeVore(start)) => Ok(DeVore::new(self.grid()).vector_potential(&self.field()?, start)?),
+            (Form::Differences(_), _) => {
+                let in_devore_gauge = self.vector_potential(Gauge::DeVore(Face::TOP))?;
+                Ok(potbox_fd_poisson::remove_divergence(&in_devore_gauge, &self.faces.map(|_, _| 0.0))?)
+            }
+            (Form::Series(_), _) => {
+                // Before the output exists, because this needs as much memory for a moment.
+                self.gauge_change(gauge)?;
+                let mut potential = Field::zeros(self.grid())?;
+                self.vector_potential_into(gauge, &mut potential)?;
+                Ok(potential)
+            }
+        }
+    }
+
+    /// Writes A on the nodes.
+    pub fn vector_potential_into(&self, gauge: Gauge, potential: &mut Field) -> Result<(), Error> {
+        self.grid().check_matches(potential.grid())?;
+        let Some(series) = self.series_in(gauge) else {
+            Zip::from(potential.array_mut())
+                .and(self.vector_potential(gauge)?.array())
+                .par_for_each(|to, &from| *to = from);
+            return Ok(());
+        };
+        let change = self.gauge_change(gauge)?;
+        series.vector_potential_into(change, potential)?;
+        if change.is_some() {
+            potential.set_normal(&self.faces.map(|_, _| 0.0))?;
+        }
+        Ok(())
+    }
+
+    /// B at one point in the box. Many points at once, by [`field_at_points`](Self::field_at_points), use all threads.
+    pub fn field_at(&self, point: [f64; 3]) -> Result<[f64; 3], Error> {
+        Ok(self.field_at_points(&[point])?[0])
+    }
+
+    /// B at points in the box. The series methods sum their series; finite differences interpolate between nodes.
+    pub fn field_at_points(&self, points: &[[f64; 3]]) -> Result<Vec<[f64; 3]>, Error> {
+        match &self.form {
+            Form::Series(series) => Ok(series.field_at(&self.offsets(points)?)?),
+            Form::Differences(_) => {
+                let field = get_or_compute(&self.on_nodes, || self.field())?;
+                Ok(interpolate::at_points(self.grid(), field.view().components(), points)?)
+            }
+        }
+    }
+
+    /// φ at points in the box.
+    pub fn potential_at_points(&self, points: &[[f64; 3]]) -> Result<Vec<f64>, Error> {
+        match &self.form {
+            Form::Series(series) => Ok(series.potential_at(&self.offsets(points)?)?),
+            Form::Differences(_) => {
+                Ok(interpolate::at_points(self.grid(), [self.potential()?.view()], points)?.into_flattened())
+            }
+        }
+    }
+
+    /// A at points in the box. In a DeVore gauge it is computed on every node, and interpolated.
+    pub fn vector_potential_at_points(&self, gauge: Gauge, points: &[[f64; 3]]) -> Result<Vec<[f64; 3]>, Error> {
+        let Some(series) = self.series_in(gauge) else {
+            return Ok(interpolate::at_points(self.grid(), self.vector_potential(gauge)?.view().components(), points)?);
+        };
+        let offsets = self.offsets(points)?;
+        let mut values = series.vector_potential_at(&offsets)?;
+        if let Some(change) = self.gauge_change(gauge)? {
+            for (value, change) in values.as_flattened_mut().iter_mut().zip(change.field_at(&offsets)?.as_flattened()) {
+                *value += change;
+            }
+        }
+        Ok(values)
+    }
+
+    /// The series, if it gives A in this gauge.
+    fn series_in(&self, gauge: Gauge) -> Option<&Series> {
+        match (&self.form, gauge) {
+            (Form::Series(series), Gauge::Coulomb | Gauge::Tangential) => Some(series),
+            _ => None,
+        }
+    }
+
+    /// The series whose B, added to the Coulomb A, gives this gauge.
+    fn gauge_change(&self, gauge: Gauge) -> Result<Option<&Series>, Error> {
+        if gauge != Gauge::Tangential {
+            return Ok(None);
+        }
+        let change = get_or_compute(&self.gauge_change, || {
+            let normal = NormalField::of(&self.vector_potential(Gauge::Coulomb)?);
+            Ok(Box::new(self.solver.solve(&normal.map(|_, value| -value))?))
+        })?;
+        Ok(change.series_in(gauge))
+    }
+
+    fn offsets(&self, points: &[[f64; 3]]) -> Result<Vec<[f64; 3]>, Error> {
+        points.iter().map(|&point| Ok(self.grid().offset_of(point)?)).collect()
+    }
+}
+
+/// Holds no lock while it computes: the work runs on rayon, whose threads may be waiting for the same cell.
+fn get_or_compute<T>(cell: &OnceLock<T>, compute: impl FnOnce() -> Result<T, Error>) -> Result<&T, Error> {
+    match cell.get() {
+        Some(value) => Ok(value),
+        None => compute().map(|value| cell.get_or_init(|| value)),
+    }
+}
