@@ -1,1 +1,50 @@
 //! PNG and SVG plots of magnetic fields and their budgets, with no system fonts.
+//!
+//! [`BudgetFigure`] shows where one cube's free energy lies, and [`SeriesFigure`] shows budgets against time.
+//! [`Chart`] and [`Map`] plot any curves and any 2D array. Each is saved in the format that its file name asks for.
+//! Values that cannot be drawn, such as NaN, leave a gap and are never an error.
+//!
+//! ```
+//! use potbox_figures::{Chart, Colour, Series, Style};
+//!
+//! let decay = (0..50).map(|k| [k as f64, 1e32 * (-0.2 * k as f64).exp()]);
+//! let chart = Chart::new()
+//!     .title("Energy against height")
+//!     .x_label("z (Mm)")
+//!     .y_label("erg/Mm")
+//!     .log_y()
+//!     .series(Series::new("potential field", decay).colour(Colour::BLUE).style(Style::Dashed));
+//!
+//! let folder = tempfile::tempdir()?;
+//! chart.save(folder.path().join("profile.png"))?;
+//! # Ok::<(), Box<dyn std::error::Error>>(())
+//! ```
+
+mod budget;
+mod chart;
+mod colour;
+mod energy;
+mod error;
+mod frame;
+mod legend;
+mod map;
+mod oblique;
+mod output;
+mod paint;
+mod render;
+mod scale;
+mod scene;
+mod series;
+mod text;
+mod time;
+mod time_series;
+mod trace;
+
+pub use budget::BudgetFigure;
+pub use chart::Chart;
+pub use colour::{Colour, Palette};
+pub use error::Error;
+pub use map::Map;
+pub use output::{Format, check_output};
+pub use series::{Series, Style};
+pub use time_series::SeriesFigure;

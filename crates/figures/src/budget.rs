@@ -1,0 +1,176 @@
+//! The picture of one cube's energy budget.
+
+use std::path::Path;
+
+use ndarray::{Array1, Array2, ArrayView2};
+use potbox_grid::{Axis, FieldUnit, FieldView, Grid, Units};
+
+use crate::energy::EnergyDistribution;
+use crate::legend::Legend;
+use crate::scene::{Rect, Scene};
+use crate::text::{HEADING_SIZE, TITLE_SIZE};
+use crate::trace::{Node, seeds, trace};
+use crate::{Chart, Colour, Error, Format, Map, Palette, Series, Style, oblique, output};
+
+const WIDTH: f64 = 1680.0;
+const UPPER_HEIGHT: f64 = 500.0;
+const LOWER_HEIGHT: f64 = 640.0;
+/// Field lines are shown up to this fraction of the longer side. A taller view would shrink the loops.
+const VIEW_HEIGHT: f64 = 0.5;
+/// A smaller share of a plane's energy is below the solvers' error, and would only stretch the log axis.
+const LEAST_FREE_FRACTION: f64 = 1e-6;
+
+/// Where one cube's free energy lies, in five panels.
+///
+/// Above are the magnetogram, the free energy (B² − Bp²)/8π integrated over height, and the height profiles of the
+/// energies. Below are field lines of B and of Bp, from the same places on the bottom face.
+///
+/// Energies are in erg if the length unit is known, taking gauss if the field's is not, and otherwise in grid units.
+///
+/// ```
+/// use potbox_figures::{BudgetFigure, Format};
+/// use potbox_grid::{Field, Grid, Units};
+///
+/// let grid = Grid::new([21, 21, 11], [0.1; 3])?;
+/// let sheared = Field::from_fn(&grid, |[x, _, z]| [z, 0.5, 1.0 - x])?;
+/// let potential = Field::from_fn(&grid, |[x, _, z]| [-z, 0.5, 1.0 - x])?;
+/// let png = BudgetFigure::new(&sheared, &potential, Units::default())?.title("An arcade").render(Format::Png)?;
+/// assert_eq!(&png[1..4], b"PNG");
+/// # Ok::<(), potbox_figures::Error>(())
+/// ```
+#[derive(Debug, Clone)]
+#[must_use]
+pub struct BudgetFigure {
+    title: String,
+    units: Units,
+    grid: Grid,
+    magnetogram: Array2<f64>,
+    energy: EnergyDistribution,
+    /// The lower part of the box, in which the lines are traced.
+    view: Grid,
+    /// Of B, then of Bp.
+    lines: [Vec<Vec<Node>>; 2],
+}
+
+impl BudgetFigure {
+    /// Takes B and its potential field Bp, which must lie on one grid. It keeps nothing of their size.
+    pub fn new<'a, 'b>(
+        field: impl Into<FieldView<'a>>,
+        potential: impl Into<FieldView<'b>>,
+        units: Units,
+    ) -> Result<Self, Error> {
+        let (field, potential) = (field.into(), potential.into());
+        let grid = *field.grid();
+        grid.check_matches(potential.grid())?;
+        let magnetogram = field.components()[2].index_axis(Axis::Z.into(), 0).to_owned();
+
+        let ([nx, ny, nz], [lx, ly, _]) = (grid.shape(), grid.lengths());
+        let cells_in_view = ((VIEW_HEIGHT * lx.max(ly) / grid.spacing()[2]).round() as usize).clamp(2, nz - 1);
+        let in_view = [0..nx, 0..ny, 0..cells_in_view + 1];
+        let seeds = seeds(magnetogram.view());
+        let lines_of = |field: FieldView| seeds.iter().map(|&seed| trace(&field, seed)).collect();
+        let lines = [lines_of(field.crop(&in_view)?), lines_of(potential.crop(&in_view)?)];
+        let energy = EnergyDistribution::new(field, potential, units);
+        Ok(Self { title: String::new(), units, grid, magnetogram, energy, view: grid.crop(&in_view)?, lines })
+    }
+
+    /// Sets the text above the panels, such as the input's name.
+    pub fn title(self, title: impl Into<String>) -> Self {
+        Self { title: title.into(), ..self }
+    }
+
+    /// Writes a `.png` or `.svg` file, replacing any older one only when the new one is complete.
+    pub fn save(&self, path: impl AsRef<Path>) -> Result<(), Error> {
+        output::save(path.as_ref(), |format| self.render(format))
+    }
+
+    /// The bytes of such a file.
+    pub fn render(&self, format: Format) -> Result<Vec<u8>, Error> {
+        let heading = if self.title.is_empty() { 0.0 } else { 2.0 * HEADING_SIZE };
+        let mut scene = Scene::new(WIDTH, heading + UPPER_HEIGHT + LOWER_HEIGHT);
+        let body = scene.title(&self.title, HEADING_SIZE, scene.page);
+        let upper = |column: f64| Rect { left: column * WIDTH / 3.0, width: WIDTH / 3.0, height: UPPER_HEIGHT, ..body };
+
+        let magnetogram = self.magnetogram_map();
+        magnetogram.draw(&mut scene, upper(0.0));
+        self.free_energy_map().draw(&mut scene, upper(1.0));
+        self.profiles().draw(&mut scene, upper(2.0), 0.0);
+        self.draw_field_lines(&mut scene, body.inset(0.0, UPPER_HEIGHT, 0.0, 0.0), &magnetogram);
+        scene.render(format)
+    }
+
+    fn magnetogram_map(&self) -> Map<'_> {
+        let assumed = self.units.length().map(|_| FieldUnit::Gauss);
+        let label = with_unit("Bz", self.units.field().or(assumed));
+        self.map(self.magnetogram.view()).palette(Palette::Magnetogram).title("Magnetogram").bar_label(label)
+    }
+
+    fn free_energy_map(&self) -> Map<'_> {
+        let label = with_unit("∫(B² − Bp²)/8π dz", self.units.length().map(|_| "erg/cm²"));
+        let map = self.map(self.energy.free_map.view()).palette(Palette::Diverging);
+        map.title("Free energy, integrated over height").bar_label(label)
+    }
+
+    fn map<'a>(&self, values: ArrayView2<'a, f64>) -> Map<'a> {
+        let [x, y] = [0, 1].map(|a| [0.0, self.grid.lengths()[a]].map(|offset| self.grid.origin()[a] + offset));
+        let limit = saturation(values);
+        Map::new(values)
+            .extent(x, y)
+            .limits(-limit, limit)
+            .x_label(self.length_label("x"))
+            .y_label(self.length_label("y"))
+    }
+
+    fn profiles(&self) -> Chart {
+        let heights = self.grid.coordinates(Axis::Z);
+        let curve = |label, values: &Array1<f64>| Series::new(label, heights.iter().zip(values).map(|(&z, &e)| [z, e]));
+        let mut free = &self.energy.total_profile - &self.energy.potential_profile;
+        free.zip_mut_with(&self.energy.total_profile, |free, total| {
+            if free.abs() < LEAST_FREE_FRACTION * total {
+                *free = 0.0;
+            }
+        });
+        let chart = Chart::new()
+            .title("Energy against height")
+            .x_label(self.length_label("z"))
+            .y_label(with_unit("dE/dz", self.units.length().map(|length| format!("erg/{length}"))))
+            .log_y()
+            .series(curve("E", &self.energy.total_profile))
+            .series(curve("Ep", &self.energy.potential_profile).colour(Colour::BLUE).style(Style::Dashed))
+            .series(curve("free, E − Ep", &free).colour(Colour::RED));
+        // Only the whole box's free energy must be positive, and a log axis would hide the planes where it is not.
+        if free.iter().any(|&energy| energy < 0.0) {
+            return chart.series(curve("Ep − E, where E < Ep", &-free).colour(Colour::RED).style(Style::Dotted));
+        }
+        chart
+    }
+
+    fn draw_field_lines(&self, scene: &mut Scene, area: Rect, magnetogram: &Map) {
+        let leaves = if self.view == self.grid { "leaves the box" } else { "leaves the part of the box that is shown" };
+        let kinds = [("returns to the bottom face", oblique::CLOSED_COLOUR), (leaves, oblique::OPEN_COLOUR)];
+        let legend = Legend::new(kinds.map(|(label, colour)| (label, colour, Style::Solid)), area.width);
+        legend.draw(scene, area);
+        let titles = ["Field lines of B", "Field lines of the potential field Bp"];
+        for ((title, lines), left) in titles.into_iter().zip(&self.lines).zip([0.0, area.width / 2.0]) {
+            let half = Rect { left, width: area.width / 2.0, height: area.height - legend.height(), ..area };
+            let panel = scene.title(title, TITLE_SIZE, half);
+            oblique::draw(scene, panel, &self.view, magnetogram, lines);
+        }
+    }
+
+    fn length_label(&self, axis: &str) -> String {
+        with_unit(axis, self.units.length())
+    }
+}
+
+fn with_unit(quantity: &str, unit: Option<impl ToString>) -> String {
+    format!("{quantity} ({})", unit.map_or("grid units".into(), |unit| unit.to_string()))
+}
+
+/// A colour limit that lets the strongest 0.2% of a map saturate, so that a few peaks do not wash out the rest.
+fn saturation(values: ArrayView2<f64>) -> f64 {
+    let mut sizes: Vec<f64> = values.iter().map(|value| value.abs()).collect();
+    let rank = sizes.len() - 1 - sizes.len() / 500;
+    let (_, &mut limit, above) = sizes.select_nth_unstable_by(rank, f64::total_cmp);
+    limit.max(above.iter().fold(0.0, |peak: f64, &size| peak.max(size)) / 20.0)
+}

@@ -1,0 +1,89 @@
+//! Field lines over their magnetogram, seen from above one corner.
+
+use plotters_backend::text_anchor::HPos;
+use potbox_grid::Grid;
+
+use crate::scene::{Point, Rect, Scene};
+use crate::text::{LABEL_SIZE, TextStyle};
+use crate::trace::Node;
+use crate::{Colour, Map};
+
+/// In degrees. The viewer stands on the low-y side, towards high x.
+const AZIMUTH: f64 = 22.0;
+const ELEVATION: f64 = 30.0;
+
+pub(crate) const CLOSED_COLOUR: Colour = Colour::rgb(240, 105, 10);
+pub(crate) const OPEN_COLOUR: Colour = Colour::rgb(60, 140, 225);
+
+/// A parallel projection from fractions of the box's edges to the page.
+struct Projection {
+    corner: Point,
+    edges: [Point; 3],
+}
+
+impl Projection {
+    /// The largest view of a box with these edge lengths that fits in `area`.
+    fn new(lengths: [f64; 3], area: Rect) -> Self {
+        let ((sin, cos), (tilt, upright)) = (AZIMUTH.to_radians().sin_cos(), ELEVATION.to_radians().sin_cos());
+        let directions = [[cos, sin * tilt], [sin, -cos * tilt], [0.0, -upright]];
+        let size = [0, 1].map(|p| (0..3).map(|a| lengths[a] * directions[a][p].abs()).sum::<f64>());
+        let zoom = (area.width / size[0]).min(area.height / size[1]);
+        let edges = [0, 1, 2].map(|a| directions[a].map(|along| along * lengths[a] * zoom));
+        Self { corner: [0, 1].map(|p| area.centre()[p] - edges.iter().map(|edge| edge[p]).sum::<f64>() / 2.0), edges }
+    }
+
+    fn place(&self, fractions: [f64; 3]) -> Point {
+        [0, 1].map(|p| self.corner[p] + (0..3).map(|a| fractions[a] * self.edges[a][p]).sum::<f64>())
+    }
+
+    /// The inverse of `place` on the plane of the bottom face.
+    fn on_floor(&self, point: Point) -> [f64; 2] {
+        let cross = |a: Point, b: Point| a[0] * b[1] - a[1] * b[0];
+        let ([x, y, _], offset) = (self.edges, [0, 1].map(|p| point[p] - self.corner[p]));
+        [cross(offset, y) / cross(x, y), cross(x, offset) / cross(x, y)]
+    }
+}
+
+/// Draws `lines` in the box of `grid`, with `floor` on its bottom face.
+pub(crate) fn draw(scene: &mut Scene, area: Rect, grid: &Grid, floor: &Map, lines: &[Vec<Node>]) {
+    let view = Projection::new(grid.lengths(), area.inset(36.0, 10.0, 36.0, 20.0));
+    let colour_at = floor.colours();
+    let pixel = [0, 1].map(|a| 1.0 / view.edges[a][0].hypot(view.edges[a][1]));
+    scene.raster(area, |point| match view.on_floor(point) {
+        at if at.iter().all(|fraction| (0.0..=1.0).contains(fraction)) => colour_at(at, pixel),
+        _ => Colour::WHITE,
+    });
+
+    // Only the two far walls are outlined, since nearer edges would cross the lines.
+    let (left, back, right) = ([0.0, 0.0], [0.0, 1.0], [1.0, 1.0]);
+    for [x, y] in [left, back, right] {
+        scene.line([0.0, 1.0].map(|z| view.place([x, y, z])), Colour::GREY, 1.0);
+    }
+    scene.line([left, back, right].map(|[x, y]| view.place([x, y, 1.0])), Colour::GREY, 1.0);
+    scene.line([left, back, right, [1.0, 0.0], left].map(|[x, y]| view.place([x, y, 0.0])), Colour::BLACK, 1.4);
+    let names = [
+        ("x", [0.5, 0.0, 0.0], [-8.0, 16.0]),
+        ("y", [1.0, 0.5, 0.0], [16.0, 8.0]),
+        ("z", [0.0, 0.0, 0.5], [-16.0, 0.0]),
+    ];
+    for (name, edge_middle, [right, down]) in names {
+        let [x, y] = view.place(edge_middle);
+        scene.text(name, [x + right, y + down], TextStyle::new(LABEL_SIZE, HPos::Center), f64::MAX);
+    }
+
+    // Closed lines go on top: they show shear and twist best.
+    let is_closed = |line: &&Vec<Node>| line.last().is_some_and(|end| end[2] < 1e-6);
+    let (closed, open): (Vec<_>, Vec<_>) = lines.iter().partition(is_closed);
+    let cells = grid.shape().map(|nodes| (nodes - 1) as f64);
+    for (lines, colour, width) in [(open, OPEN_COLOUR, 1.0), (closed, CLOSED_COLOUR, 1.6)] {
+        for line in lines {
+            let mut points: Vec<_> =
+                line.iter().map(|node| view.place([0, 1, 2].map(|a| node[a] / cells[a]))).collect();
+            let end = points.pop();
+            // Steps of a few pixels look smooth, and keep an SVG small.
+            points.dedup_by(|next, kept| (next[0] - kept[0]).hypot(next[1] - kept[1]) < 4.0);
+            points.extend(end);
+            scene.line(points, colour, width);
+        }
+    }
+}
