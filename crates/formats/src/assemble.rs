@@ -35,6 +35,8 @@ pub(crate) fn cube(catalogue: &Catalogue, options: &ReadOptions) -> Result<Cube,
     let scalar = catalogue.variable("", "phi").filter(|_| with_potentials).map(|phi| vec![phi]);
     let vector = select::candidates(catalogue).into_iter().find(|found| with_potentials && found.name == "a");
     let components = 3 + scalar.as_ref().map_or(0, |_| 1) + vector.as_ref().map_or(0, |_| 3);
+    let beside = scalar.iter().chain(vector.iter().map(|found| &found.parts));
+    chosen.parts.iter().chain(beside.flatten()).try_for_each(|part| part.check_size())?;
     // Turning the axes after the fact takes room for one more component, but only before the caller's work.
     let working = options.reserve.max(if stated.is_none() { 8 } else { 0 });
     memory::require(nodes.saturating_mul(working.saturating_add(8 * components)))?;

@@ -187,6 +187,11 @@ impl<'a> Variable<'a> {
         Kind::U8.bytes(&self.shape)
     }
 
+    /// `Ok` unless the header claims more than the file holds. Call it before allocating.
+    pub(crate) fn check_size(&self) -> Result<(), Error> {
+        self.source.check_size()
+    }
+
     /// Fills `values`, which has this variable's shape after enough axes of length one to make four.
     pub(crate) fn read_into(&self, values: ArrayViewMut4<f64>) -> Result<(), Error> {
         let values = if self.column_major { values.reversed_axes() } else { values };
@@ -200,6 +205,7 @@ impl<'a> Variable<'a> {
             return Err(Error::Unsupported(format!("{} has the unusable shape {:?}", self.name, self.shape)));
         }
         shape[4 - self.shape.len()..].copy_from_slice(&self.shape);
+        self.check_size()?;
         let mut values = memory::zeros(shape)?;
         self.read_into(values.view_mut())?;
         Ok(values)

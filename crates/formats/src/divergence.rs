@@ -67,10 +67,15 @@ type Gradient = ([f64; 3], f64);
 fn gradients(field: ArrayView4<f64>, steps: [f64; 3], reach: usize) -> Vec<Gradient> {
     let shape = [1, 2, 3].map(|axis| field.shape()[axis]);
     let reaches = shape.map(|nodes| reach.min((nodes - 1) / 4).max(1));
+    // Wide differences are taken between sums over small boxes, which damp noise and keep a field solenoidal.
+    let widths = shape.map(|nodes| reach.min(nodes / 12).clamp(1, 3));
+    let sum_from = |component, [x, y, z]: [usize; 3]| {
+        ndarray::indices(widths).into_iter().map(|(i, j, k)| field[[component, x + i, y + j, z + k]]).sum::<f64>()
+    };
     let [xs, ys, zs] = [0, 1, 2].map(|axis| {
         // A very short axis needs its end nodes too, with one-sided differences, to give enough samples.
         let margin = if shape[axis] < 5 { 0 } else { reaches[axis] };
-        let inner = shape[axis] - 2 * margin;
+        let inner = shape[axis] - 2 * margin - (widths[axis] - 1);
         let count = inner.min(SAMPLES);
         Vec::from_iter((0..count).map(|i| margin + i * (inner - 1) / (count - 1)))
     });
@@ -83,9 +88,9 @@ fn gradients(field: ArrayView4<f64>, steps: [f64; 3], reach: usize) -> Vec<Gradi
             low[axis] = node[axis].saturating_sub(reaches[axis]);
             high[axis] = (node[axis] + reaches[axis]).min(shape[axis] - 1);
             let distance = (high[axis] - low[axis]) as f64 * steps[axis] / shortest;
-            let slope = |c| (field[[c, high[0], high[1], high[2]]] - field[[c, low[0], low[1], low[2]]]) / distance;
-            terms[axis] = slope(axis);
-            all += (0..3).map(|component| slope(component).powi(2)).sum::<f64>();
+            let slopes = [0, 1, 2].map(|component| (sum_from(component, high) - sum_from(component, low)) / distance);
+            terms[axis] = slopes[axis];
+            all += slopes.iter().map(|slope| slope * slope).sum::<f64>();
         }
         (terms, all)
     };

@@ -109,7 +109,7 @@ fn from_coordinates(
     // Coordinates hold the spacing only to rounding, and potbox's own files also hold it exactly.
     if let Some(&[dx, dy, dz]) = catalogue.numbers(field, "spacing")?.as_deref() {
         for (step, exact) in geometry.steps.iter_mut().zip([dx, dy, dz]) {
-            if (exact / *step - 1.0).abs() < 1e-6 {
+            if (exact / *step - 1.0).abs() < 2e-5 {
                 *step = exact;
             }
         }
@@ -118,7 +118,7 @@ fn from_coordinates(
 }
 
 /// The step between coordinates that are even but for rounding.
-pub(crate) fn even_step(axis: Axis, values: &[f64]) -> Result<f64, Error> {
+fn even_step(axis: Axis, values: &[f64]) -> Result<f64, Error> {
     let (&[first, _, ..], Some(&last)) = (values, values.last()) else { return Ok(1.0) };
     let step = (last - first) / (values.len() - 1) as f64;
     if step == 0.0 || !values.iter().all(|value| value.is_finite()) {
@@ -127,13 +127,28 @@ pub(crate) fn even_step(axis: Axis, values: &[f64]) -> Result<f64, Error> {
     // Room for float32, or for text with six digits.
     let slack = (1e-3 * step.abs() + 1e-5 * first.abs().max(last.abs())).min(0.05 * step.abs());
     if values.iter().enumerate().all(|(i, value)| (first + i as f64 * step - value).abs() <= slack) {
-        return Ok(step);
+        return Ok(without_rounding(step, values));
     }
     let steps = values.windows(2).map(|pair| pair[1] - pair[0]);
     let (least, most) = (steps.clone().fold(f64::INFINITY, f64::min), steps.fold(f64::NEG_INFINITY, f64::max));
     Err(Error::Unsupported(format!(
         "the grid is uneven along {axis}, with steps from {least:.4e} to {most:.4e}; interpolate the field to a uniform grid"
     )))
+}
+
+/// The shortest decimal that the rounding of `values` cannot tell from `step`: 0.36, not 0.360000014.
+fn without_rounding(step: f64, values: &[f64]) -> f64 {
+    // Many equal steps show that nothing was rounded, as with a step of 1/4096.
+    if values.len() > 8 && values.windows(2).all(|pair| pair[1] - pair[0] == step) {
+        return step;
+    }
+    // Text gives a float32 to nine digits.
+    let single = values.iter().all(|&value| (f64::from(value as f32) - value).abs() <= 5e-9 * value.abs());
+    let epsilon = if single { f64::from(f32::EPSILON) } else { 2.0 * f64::EPSILON };
+    let largest = values.iter().fold(0.0, |largest: f64, value| largest.max(value.abs()));
+    let doubt = (epsilon * largest / (values.len() - 1) as f64).min(1e-5 * step.abs());
+    let mut decimals = (0..17).filter_map(|digits| format!("{step:.digits$e}").parse::<f64>().ok());
+    decimals.find(|decimal| (decimal - step).abs() <= doubt).unwrap_or(step)
 }
 
 /// NF2's pixel size in Mm, which also marks a file as NF2's.

@@ -54,6 +54,16 @@ impl Input {
         }
     }
 
+    /// The same file, or its text in UTF-8 if a byte-order mark shows UTF-16.
+    pub(crate) fn as_utf8(&self) -> Result<Self, Error> {
+        if !matches!(self.head(2)?[..], [0xFF, 0xFE] | [0xFE, 0xFF]) {
+            return Ok(self.clone());
+        }
+        memory::require(self.length.saturating_mul(3))?;
+        let bytes = crate::text::decode(&self.head(self.length)?).into_bytes();
+        Ok(Self { length: bytes.len() as u64, store: Arc::new(Store::Memory(bytes)) })
+    }
+
     pub(crate) fn length(&self) -> u64 {
         self.length
     }

@@ -14,6 +14,11 @@ pub(crate) trait Source: Sync {
     /// Fills `values` with the first numbers. Its axes are the stored ones, less those of length one, with
     /// axes of length one added to make four.
     fn read_into(&self, values: ArrayViewMut4<f64>, packing: Packing) -> Result<(), Error>;
+
+    /// `Ok` unless the file cannot hold so many numbers. Most readers have checked that already.
+    fn check_size(&self) -> Result<(), Error> {
+        Ok(())
+    }
 }
 
 /// Uncompressed numbers, which are read in parallel.

@@ -54,11 +54,13 @@ pub(super) fn catalogue(input: &Input) -> Result<Catalogue<'static>, Error> {
                 Variable::new(path, &shape, number.kind, Flat::new(input, offset, number))
             }
             None => {
-                // A variable that was declared but never written takes no room, and is only a fault if it is read.
-                let fault = check_claim(&what, bytes, input.length().saturating_mul(MAX_COMPRESSION)).err();
-                let fault = fault
-                    .map(|_| format!("{what} needs {bytes} bytes, more than the file's {} can hold", input.length()));
-                Variable::new(path, &shape, number.kind, Chunked { dataset: dataset.clone(), kind: number.kind, fault })
+                let room = input.length().saturating_mul(MAX_COMPRESSION);
+                Variable::new(
+                    path,
+                    &shape,
+                    number.kind,
+                    Chunked { dataset: dataset.clone(), kind: number.kind, what, bytes, room },
+                )
             }
         };
         variable.name_dimensions(&shape, dimension_names(dataset, &names));
@@ -181,14 +183,18 @@ fn contiguous_offset(file: &Hdf5File, dataset: &Dataset) -> Result<Option<u64>, 
 struct Chunked {
     dataset: Dataset,
     kind: Kind,
-    fault: Option<String>,
+    what: String,
+    bytes: u64,
+    room: u64,
 }
 
 impl Source for Chunked {
+    /// A dataset that was declared but never written takes no room, and is only a fault if it is wanted.
+    fn check_size(&self) -> Result<(), Error> {
+        check_claim(&self.what, self.bytes, self.room)
+    }
+
     fn read_into(&self, values: ArrayViewMut4<f64>, packing: Packing) -> Result<(), Error> {
-        if let Some(fault) = &self.fault {
-            return Err(Error::damaged(fault));
-        }
         let shape = self.dataset.shape();
         // Pairs of an axis of `values` and the dataset's axis that it stands for.
         let axes: Vec<_> = (0..4).rev().zip((0..shape.len()).rev().filter(|&axis| shape[axis] != 1)).collect();

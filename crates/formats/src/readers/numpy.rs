@@ -40,7 +40,7 @@ impl Header {
 
         // The library recurses on brackets and multiplies the lengths unchecked, so both are bounded first.
         let text = String::from_utf8_lossy(&bytes[start..]);
-        if text.matches(['(', '[', '{']).count() > 2 {
+        if text.matches(['(', '[', '{']).count() > 4 {
             return Ok(Self { bytes, dtype: None, shape: Vec::new(), column_major: false });
         }
         let lengths = text.split(|c: char| !c.is_ascii_digit()).filter_map(|digits| digits.parse::<f64>().ok());
