@@ -1,0 +1,279 @@
+//! The subcommands, their flags and their help.
+
+use std::path::PathBuf;
+
+use clap::builder::{OsStringValueParser, PossibleValue, PossibleValuesParser, TypedValueParser};
+use clap::{Args, Parser, Subcommand};
+use potbox::{FieldUnit, Gauge, Method};
+use potbox_formats::Spacing;
+use potbox_models::Model;
+
+use crate::input::Reading;
+use crate::lists::{Ranges, counts};
+use crate::series::Planning;
+use crate::source::Source;
+
+const INPUT: &str = "A file, three component files as BX,BY,BZ, or model:NAME";
+const OUTPUT: &str = "The file to write: .npz, .nc, .vti or, for B alone, .npy";
+
+/// The potential field, free energy and relative helicity of a magnetic field in a box
+#[derive(Debug, Parser)]
+#[command(
+    name = "potbox",
+    bin_name = "potbox",
+    version,
+    after_help = "\
+Examples:
+  potbox budget model:low-lou
+  potbox budget cube.npy --spacing 0.36Mm --plot budget.png
+  potbox budget *.nc --csv series.csv
+  potbox solve cube.nc -o potential.npz
+
+The exit status is 0, 1 for bad data or a failed file, and 2 for a wrong call."
+)]
+pub struct Call {
+    #[command(subcommand)]
+    pub command: Command,
+
+    /// The number of threads [default: one for each core]
+    #[arg(long, global = true, help_heading = "General", value_name = "N", value_parser = clap::value_parser!(u16).range(1..=1024))]
+    pub threads: Option<u16>,
+
+    /// Print one JSON object a line, one for each input
+    #[arg(long, global = true, help_heading = "General")]
+    pub json: bool,
+
+    /// Replace outputs that exist
+    #[arg(long, global = true, help_heading = "General")]
+    pub force: bool,
+
+    /// Print results and errors only: no progress, notes or warnings
+    #[arg(long, short, global = true, help_heading = "General")]
+    pub quiet: bool,
+}
+
+#[derive(Debug, Subcommand)]
+pub enum Command {
+    /// Report free energy and relative helicity, with their errors
+    #[command(after_help = "\
+Examples:
+  potbox budget model:low-lou
+  potbox budget Bout.bin --spacing 0.36Mm --crop 16:284,16:284,:240 --plot budget.png
+  potbox budget *.nc --csv series.csv --resume")]
+    Budget(Budget),
+
+    /// Compute the potential field that has the input's normal component on all six faces
+    #[command(after_help = "\
+Examples:
+  potbox solve model:charges
+  potbox solve cube.nc -o potential.npz --vector-potential --gauge tangential
+  potbox solve bx.raw,by.raw,bz.raw --shape 300,200,100 --dtype float32 -o potential.vti")]
+    Solve(Solve),
+
+    /// Compute the potential field above a magnetogram, by FFT
+    #[command(after_help = "\
+Examples:
+  potbox extrapolate Br.fits -o box.npz --height 128 --window 200:500,50:330
+  potbox extrapolate Br.fits -o box.npz --height 256 --bin 2 --pad 768,768 --cut-out 300,300")]
+    Extrapolate(Extrapolate),
+
+    /// Remove a field's divergence, and report what changed
+    #[command(after_help = "\
+Examples:
+  potbox clean cube.nc -o solenoidal.nc")]
+    Clean(Clean),
+
+    /// Measure how far a field is from a reference field
+    #[command(after_help = "\
+Examples:
+  potbox compare potential.npz model:charges")]
+    Compare(Compare),
+
+    /// Say what a file holds, and how potbox reads it
+    #[command(after_help = "\
+Examples:
+  potbox info cube.h5
+  potbox info cube.h5 --field potential --json")]
+    Info(Info),
+
+    /// Write a built-in field to a file
+    #[command(after_help = "\
+Examples:
+  potbox model low-lou -o low-lou.nc --shape 65,65,65")]
+    Model(WriteModel),
+
+    /// Print a completion script for a shell
+    #[command(after_help = "\
+Examples:
+  source <(potbox completions bash)
+  potbox completions fish > ~/.config/fish/completions/potbox.fish")]
+    Completions {
+        /// The shell
+        shell: clap_complete::Shell,
+    },
+}
+
+#[derive(Debug, Args)]
+pub struct Budget {
+    #[arg(required = true, value_name = "INPUT", help = INPUT, value_parser = source())]
+    pub inputs: Vec<Source>,
+
+    /// Write one row for each input, as it finishes
+    #[arg(long, value_name = "FILE")]
+    pub csv: Option<PathBuf>,
+
+    /// Keep the finished rows of the CSV, and compute the rest
+    #[arg(long, requires = "csv")]
+    pub resume: bool,
+
+    /// Draw one cube's budget, or a series against time: .png or .svg
+    #[arg(long, value_name = "FILE")]
+    pub plot: Option<PathBuf>,
+
+    /// Write one cube's energies by height as CSV
+    #[arg(long, value_name = "FILE", conflicts_with = "resume")]
+    pub profiles: Option<PathBuf>,
+
+    #[command(flatten)]
+    pub planning: Planning,
+
+    #[command(flatten)]
+    pub reading: Reading,
+}
+
+#[derive(Debug, Args)]
+pub struct Solve {
+    #[arg(help = INPUT, value_parser = source())]
+    pub input: Source,
+
+    #[arg(long, short, value_name = "OUT", help = OUTPUT)]
+    pub output: Option<PathBuf>,
+
+    /// Compute the vector potential A too
+    #[arg(long)]
+    pub vector_potential: bool,
+
+    /// The gauge of A, which implies --vector-potential [default: coulomb]
+    #[arg(long, ignore_case = true, value_parser = named::<Gauge>(Gauge::all().map(|gauge| (gauge, None))))]
+    pub gauge: Option<Gauge>,
+
+    #[command(flatten)]
+    pub planning: Planning,
+
+    #[command(flatten)]
+    pub reading: Reading,
+}
+
+#[derive(Debug, Args)]
+pub struct Extrapolate {
+    /// A FITS image of the vertical field, or model:NAME for the bottom face of a built-in field
+    #[arg(value_parser = source())]
+    pub magnetogram: Source,
+
+    #[arg(long, short, value_name = "OUT", help = OUTPUT)]
+    pub output: PathBuf,
+
+    /// The number of nodes along z. They are as far apart as those along x
+    #[arg(long, value_name = "NZ")]
+    pub height: usize,
+
+    /// Average blocks of N by N pixels
+    #[arg(long, value_name = "N", default_value_t = 1, value_parser = clap::value_parser!(u16).range(1..))]
+    pub bin: u16,
+
+    /// Use only these pixels, counted from 0 before binning. Each end is excluded
+    #[arg(long, value_name = "X0:X1,Y0:Y1")]
+    pub window: Option<Ranges<2>>,
+
+    /// The size of the periodic plane, in binned pixels [default: at least twice the data]
+    #[arg(long, value_name = "NX,NY", value_parser = counts::<2>)]
+    pub pad: Option<[usize; 2]>,
+
+    /// Keep this many central nodes of that plane [default: the extent of the data]
+    #[arg(long, value_name = "NX,NY", value_parser = counts::<2>)]
+    pub cut_out: Option<[usize; 2]>,
+
+    /// The size of a pixel before binning, in place of the file's, as in 0.36Mm
+    #[arg(long, value_name = "DX[,DY,DZ]", allow_hyphen_values = true)]
+    pub spacing: Option<Spacing>,
+
+    /// The unit of the values, in place of the file's: G, mT or T
+    #[arg(long, value_name = "UNIT")]
+    pub field_unit: Option<FieldUnit>,
+}
+
+#[derive(Debug, Args)]
+pub struct Clean {
+    #[arg(help = INPUT, value_parser = source())]
+    pub input: Source,
+
+    #[arg(long, short, value_name = "OUT", help = OUTPUT)]
+    pub output: Option<PathBuf>,
+
+    #[command(flatten)]
+    pub reading: Reading,
+}
+
+#[derive(Debug, Args)]
+pub struct Compare {
+    #[arg(id = "compared", value_name = "FIELD", help = INPUT, value_parser = source())]
+    pub input: Source,
+
+    /// The field to measure it against, on the same grid
+    #[arg(value_parser = source())]
+    pub reference: Source,
+
+    #[command(flatten)]
+    pub reading: Reading,
+}
+
+#[derive(Debug, Args)]
+pub struct Info {
+    #[arg(help = INPUT, value_parser = source())]
+    pub input: Source,
+
+    #[command(flatten)]
+    pub reading: Reading,
+}
+
+#[derive(Debug, Args)]
+pub struct WriteModel {
+    /// The field
+    #[arg(ignore_case = true, value_parser = named::<Model>(Model::all().iter().map(|&model| (model, Some(model.description())))))]
+    pub name: Model,
+
+    #[arg(long, short, value_name = "OUT", help = OUTPUT)]
+    pub output: PathBuf,
+
+    /// The node counts [default: enough to resolve the field]
+    #[arg(long, value_name = "NX,NY,NZ", value_parser = counts::<3>)]
+    pub shape: Option<[usize; 3]>,
+
+    /// The distance between nodes, in place of the model's, as in 0.36Mm
+    #[arg(long, value_name = "DX[,DY,DZ]", allow_hyphen_values = true)]
+    pub spacing: Option<Spacing>,
+
+    /// The unit to record for the values: G, mT or T
+    #[arg(long, value_name = "UNIT")]
+    pub field_unit: Option<FieldUnit>,
+}
+
+fn source() -> impl TypedValueParser<Value = Source> {
+    OsStringValueParser::new().try_map(|text| Source::parse(&text))
+}
+
+pub fn method() -> impl TypedValueParser<Value = Method> {
+    named(Method::all().map(|method| (method, None)))
+}
+
+/// A parser that lists a library's own names, for help and completions.
+fn named<T>(choices: impl Iterator<Item = (T, Option<&'static str>)>) -> impl TypedValueParser<Value = T>
+where
+    T: std::str::FromStr<Err: std::error::Error + Send + Sync> + ToString + Clone + Send + Sync + 'static,
+{
+    let values = choices.map(|(choice, help)| {
+        let value = PossibleValue::new(choice.to_string());
+        help.into_iter().fold(value, |value, help| value.help(help))
+    });
+    PossibleValuesParser::new(values).try_map(|name| name.parse::<T>())
+}

@@ -1,0 +1,33 @@
+//! `potbox clean`
+
+use potbox_formats::Output;
+
+use crate::arguments::Clean;
+use crate::console::Console;
+use crate::failure::{Naming, Result};
+use crate::input::Input;
+use crate::needs::Need;
+use crate::outputs::{self, Content};
+use crate::source::name_of;
+use crate::summary;
+
+pub fn run(args: &Clean, force: bool, console: &Console) -> Result<()> {
+    if let Some(path) = &args.output {
+        outputs::check(path, Content::Cube, std::slice::from_ref(&args.input), force)?;
+    }
+    console.start(3, "reading");
+    let Input { mut about, field, .. } = args.reading.field(&args.input, Need::CLEAN).naming(&args.input.name())?;
+    console.next("cleaning");
+    let (cleaned, cleaning) = potbox::clean(&field).naming(&about.name)?;
+    drop(field);
+    console.next("writing");
+    if let Some(path) = &args.output {
+        outputs::write_cube(path, &about.label(Output::new(&cleaned)).method("clean"))?;
+    }
+
+    let (mut record, report) = summary::cleaning(&mut about, &cleaning);
+    let output = args.output.as_deref().map(name_of);
+    let report = report.gap().row("Output", output.as_deref().unwrap_or("none; give -o FILE to keep the field"));
+    record["output"] = output.into();
+    console.result(&about, &record, report)
+}

@@ -1,0 +1,211 @@
+//! Loading a field from any source, with the flags that settle what a file leaves open.
+
+use potbox::ndarray::{Array3, s};
+use potbox::{Field, FieldUnit, Grid, Units};
+use potbox_formats::{AxisOrder, Cube, Output, RawType, ReadOptions, Spacing};
+use potbox_models::Model;
+use serde_json::{Value, json};
+
+use crate::failure::Result;
+pub use crate::lists::Ranges;
+use crate::lists::counts;
+use crate::needs::Need;
+use crate::source::Source;
+
+#[derive(Debug, Clone, Default, clap::Args)]
+#[command(next_help_heading = "Reading")]
+pub struct Reading {
+    /// The distance between nodes, in place of the file's, as in 0.36Mm. Units: cm, m, km, Mm, Rsun
+    #[arg(long, value_name = "DX[,DY,DZ]", allow_hyphen_values = true)]
+    pub spacing: Option<Spacing>,
+
+    /// The unit of the values, in place of the file's: G, mT or T
+    #[arg(long, value_name = "UNIT")]
+    pub field_unit: Option<FieldUnit>,
+
+    /// The order of the stored array's axes, as NumPy shows them
+    #[arg(long, value_name = "xyz|zyx")]
+    pub axes: Option<AxisOrder>,
+
+    /// The field to read from a file that holds several
+    #[arg(long, value_name = "NAME")]
+    pub field: Option<String>,
+
+    /// The node counts of a raw file or a model
+    #[arg(long, value_name = "NX,NY,NZ", value_parser = counts::<3>)]
+    pub shape: Option<[usize; 3]>,
+
+    /// The numbers in a raw file: float32, float64 or, if big-endian, '>f4' or '>f8'
+    #[arg(long, value_name = "TYPE")]
+    pub dtype: Option<RawType>,
+
+    /// Use only these nodes, counted from 0. Each end is excluded, and may be left out
+    #[arg(long, value_name = "X0:X1,Y0:Y1,Z0:Z1")]
+    pub crop: Option<Ranges<3>>,
+}
+
+/// What is known of a field, apart from its values.
+#[derive(Debug, Clone)]
+pub struct About {
+    pub name: String,
+    pub grid: Grid,
+    pub spacing_known: bool,
+    pub units: Units,
+    pub time: Option<String>,
+    /// What was chosen on good evidence.
+    pub notes: Vec<String>,
+    /// What was assumed, and reasons to distrust a result.
+    pub warnings: Vec<String>,
+}
+
+#[derive(Debug)]
+pub struct Input {
+    pub about: About,
+    pub field: Field,
+    pub potential: Option<Array3<f64>>,
+    pub vector_potential: Option<Field>,
+    /// How the file is laid out and who wrote it, as `potbox info` reports.
+    pub layout: Value,
+}
+
+impl Reading {
+    /// Loads B alone, if there is also room for `need`.
+    pub fn field(&self, source: &Source, need: Need) -> Result<Input> {
+        self.load(source, need, false)
+    }
+
+    /// Loads B with any potentials that the source has.
+    pub fn everything(&self, source: &Source, need: Need) -> Result<Input> {
+        self.load(source, need, true)
+    }
+
+    fn load(&self, source: &Source, need: Need, with_potentials: bool) -> Result<Input> {
+        // A cropped box needs less, which is checked once its size is known.
+        let reserve = if self.crop.is_some() { Need::NOTHING } else { need };
+        let options = self.options().reserve(reserve.0);
+        let options = if with_potentials { options } else { options.skip_potentials() };
+        let input = match source {
+            Source::File(path) => Input::of_cube(source.name(), potbox_formats::read(path, &options)?),
+            Source::Components(paths) => {
+                Input::of_cube(source.name(), potbox_formats::read_components(paths.each_ref(), &options)?)
+            }
+            Source::Model(model) => self.model(*model, reserve, with_potentials)?,
+        };
+        let input = self.cropped(input)?;
+        need.require(&input.about.grid)?;
+        Ok(input)
+    }
+
+    pub fn options(&self) -> ReadOptions {
+        let mut options = ReadOptions::default();
+        options = self.spacing.iter().fold(options, |options, given| options.spacing(given.values(), given.unit()));
+        options = self.field_unit.into_iter().fold(options, ReadOptions::field_unit);
+        options = self.axes.into_iter().fold(options, ReadOptions::axes);
+        options = self.field.iter().fold(options, ReadOptions::field);
+        options = self.shape.into_iter().fold(options, ReadOptions::shape);
+        self.dtype.into_iter().fold(options, ReadOptions::dtype)
+    }
+
+    fn model(&self, model: Model, need: Need, with_potential: bool) -> Result<Input> {
+        let shape = self.shape.unwrap_or(model.default_shape());
+        let own = model.grid(shape)?;
+        need.and(if with_potential { Need::FIELD_AND_POTENTIAL } else { Need::FIELD }).require(&own)?;
+        let mut field = model.field(shape)?;
+        let mut length_unit = model.units().length();
+        if let Some(spacing) = self.spacing {
+            field = Field::new(&Grid::new(shape, spacing.values())?, field.into_array())?;
+            length_unit = spacing.unit();
+        }
+        // The model's φ belongs to the model's own spacing.
+        let potential = if with_potential && self.spacing.is_none() { model.potential(shape)? } else { None };
+        let units = Units::new(length_unit, self.field_unit.or(model.units().field()));
+        let layout = json!({
+            "format": "built-in model", "field": model.to_string(), "other_fields": [], "axes": null,
+            "axes_reason": null, "method": null, "gauge": null, "potbox_version": null,
+        });
+        let mut about = About::new(Source::Model(model).name(), *field.grid(), units);
+        let stretch = [0, 1, 2].map(|axis| about.grid.spacing()[axis] / own.spacing()[axis]);
+        if stretch.iter().any(|factor| (factor / stretch[0] - 1.0).abs() > 1e-6) {
+            about.warn([format!(
+                "this spacing stretches the model unevenly, which gives it a divergence; keep the proportions of {}",
+                crate::report::lengths(&own.spacing(), model.units())
+            )]);
+        }
+        Ok(Input { about, field, potential, vector_potential: None, layout })
+    }
+
+    pub fn cropped(&self, input: Input) -> Result<Input> {
+        let Some(crop) = self.crop else { return Ok(input) };
+        let ranges = crop.within(input.about.grid.shape());
+        let part = |field: Field| field.view().crop(&ranges)?.to_field();
+        let field = part(input.field)?;
+        let [x, y, z] = ranges.clone();
+        Ok(Input {
+            about: About { grid: *field.grid(), ..input.about },
+            field,
+            potential: input.potential.map(|potential| potential.slice(s![x, y, z]).to_owned()),
+            vector_potential: input.vector_potential.map(part).transpose()?,
+            layout: input.layout,
+        })
+    }
+}
+
+impl Input {
+    pub fn of_cube(name: String, cube: Cube) -> Self {
+        let about = About {
+            spacing_known: cube.spacing_known(),
+            time: cube.time().map(String::from),
+            notes: cube.notes().to_vec(),
+            warnings: cube.warnings().to_vec(),
+            ..About::new(name, *cube.field().grid(), cube.units())
+        };
+        let layout = json!({
+            "format": cube.format(), "field": cube.field_name(), "other_fields": cube.other_fields(),
+            "axes": cube.axis_order().to_string(), "axes_reason": cube.axis_reason(),
+            "method": cube.method(), "gauge": cube.gauge(), "potbox_version": cube.potbox_version(),
+        });
+        let (field, potential, vector_potential) = cube.into_parts();
+        Self { about, field, potential, vector_potential, layout }
+    }
+}
+
+impl About {
+    pub fn new(name: String, grid: Grid, units: Units) -> Self {
+        Self { name, grid, spacing_known: true, units, time: None, notes: Vec::new(), warnings: Vec::new() }
+    }
+
+    pub fn warn(&mut self, warnings: impl IntoIterator<Item = impl ToString>) {
+        self.warnings.extend(warnings.into_iter().map(|warning| warning.to_string()));
+    }
+
+    /// Call this before reporting anything in erg or Mx.
+    pub fn admit_assumed_gauss(&mut self) {
+        if self.units.length().is_some() && self.units.field().is_none() {
+            self.warn(["assumed that the field is in gauss, since its unit is not given; --field-unit settles it"]);
+        }
+    }
+
+    /// The factor that turns a quantity of B^`field` L^`length` into Gaussian units, and the name to show for it.
+    pub fn gaussian(&self, [field, length]: [i32; 2], name: &'static str) -> (f64, &'static str) {
+        let gauss = self.units.field().map_or(1.0, FieldUnit::in_gauss);
+        self.units.length().map_or((1.0, "grid units"), |unit| (gauss.powi(field) * unit.in_cm().powi(length), name))
+    }
+
+    /// The JSON object of a result: what every command says, around the entries of the objects in `results`.
+    pub fn record(&self, results: impl IntoIterator<Item = Value>) -> Value {
+        let head = json!({
+            "input": self.name, "shape": self.grid.shape(), "spacing": self.grid.spacing(),
+            "length_unit": self.units.length().map(|unit| unit.to_string()),
+            "field_unit": self.units.field().map(|unit| unit.to_string()),
+            "time": self.time,
+        });
+        let tail = json!({ "notes": self.notes, "warnings": self.warnings });
+        let objects = [head].into_iter().chain(results).chain([tail]);
+        objects.flat_map(|mut object| object.as_object_mut().map(std::mem::take).unwrap_or_default()).collect()
+    }
+
+    /// Adds the units and the time to a file's contents.
+    pub fn label<'a>(&self, output: Output<'a>) -> Output<'a> {
+        self.time.iter().fold(output.units(self.units), Output::time)
+    }
+}

@@ -1,0 +1,40 @@
+//! The most memory that each job holds at once, so that one which cannot fit is refused before it starts.
+
+use potbox::grid::memory;
+use potbox::{Gauge, Grid, Method};
+
+use crate::failure::Result;
+
+/// Bytes for each node, beyond the 24 of the input field.
+#[derive(Debug, Clone, Copy)]
+pub struct Need(pub u64);
+
+impl Need {
+    pub const FIELD: Self = Self(24);
+    pub const NOTHING: Self = Self(0);
+    /// Eight arrays with the input, and 15% for faces and plans.
+    pub const BUDGET: Self = Self(50);
+    pub const CLEAN: Self = Self(50);
+    /// Two arrays of errors, and a third to find their median.
+    pub const COMPARE: Self = Self(26);
+    /// B and φ, and 10% for faces and plans.
+    pub const FIELD_AND_POTENTIAL: Self = Self(36);
+
+    /// The outputs take the input's place, so only the excess counts.
+    pub fn solve(method: Method, gauge: Option<Gauge>) -> Self {
+        let outputs = match (method, gauge) {
+            (_, None) => Self::FIELD_AND_POTENTIAL.0,
+            (Method::FiniteDifference, Some(Gauge::Coulomb | Gauge::Tangential)) => Self::CLEAN.0 + Self::FIELD.0,
+            (_, Some(_)) => 62,
+        };
+        Self(outputs - Self::FIELD.0)
+    }
+
+    pub fn and(self, other: Self) -> Self {
+        Self(self.0 + other.0)
+    }
+
+    pub fn require(self, grid: &Grid) -> Result<()> {
+        Ok(memory::require(self.0 * grid.node_count() as u64)?)
+    }
+}

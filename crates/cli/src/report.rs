@@ -1,0 +1,76 @@
+//! Aligned tables for people to read.
+
+use std::fmt;
+
+use crate::input::About;
+use crate::source::one_line;
+
+/// Labels with their values. An empty row parts two groups.
+#[derive(Debug, Clone, Default)]
+#[must_use]
+pub struct Report(pub Vec<(String, String)>);
+
+impl Report {
+    /// Starts with the input, its grid and its time.
+    pub fn about(about: &About) -> Self {
+        let ([nx, ny, nz], spacing) = (about.grid.shape(), about.grid.spacing());
+        let shown = if spacing.iter().all(|&step| number(step) == number(spacing[0])) { 1 } else { 3 };
+        Self::default()
+            .row_if("Input", Some(&about.name).filter(|name| !name.is_empty()))
+            .row("Nodes", format!("{nx} x {ny} x {nz}"))
+            .row("Spacing", lengths(&spacing[..shown], about.units))
+            .row_if("Time", about.time.as_ref())
+    }
+
+    pub fn row(mut self, label: &str, value: impl fmt::Display) -> Self {
+        self.0.push((label.into(), one_line(&value.to_string())));
+        self
+    }
+
+    pub fn row_if(self, label: &str, value: Option<impl fmt::Display>) -> Self {
+        value.into_iter().fold(self, |report, value| report.row(label, value))
+    }
+
+    pub fn gap(self) -> Self {
+        self.row("", "")
+    }
+}
+
+impl fmt::Display for Report {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        let width = self.0.iter().map(|(label, _)| label.chars().count()).max().unwrap_or(0);
+        let lines = self.0.iter().map(|(label, value)| format!("{label:width$}  {value}").trim_end().to_owned());
+        f.write_str(&lines.collect::<Vec<_>>().join("\n"))
+    }
+}
+
+/// Five significant digits, for a number that is known well.
+pub fn number(value: f64) -> String {
+    digits(value, 5)
+}
+
+/// Two significant digits, for a diagnostic.
+pub fn rough(value: f64) -> String {
+    digits(value, 2)
+}
+
+/// Only the digits that `error` leaves meaningful, and the first one that it does not.
+pub fn to_error(value: f64, error: f64) -> String {
+    let meaningful = value.abs().log10().floor() - error.log10().floor() + 1.0;
+    digits(value, if meaningful.is_nan() { 2 } else { meaningful.clamp(2.0, 5.0) as i32 })
+}
+
+pub fn lengths(values: &[f64], units: potbox::Units) -> String {
+    let unit = units.length().map_or("grid units".into(), |unit| unit.to_string());
+    format!("{} {unit}", values.iter().map(|&value| number(value)).collect::<Vec<_>>().join(", "))
+}
+
+fn digits(value: f64, count: i32) -> String {
+    let size = value.abs().log10().floor() as i32;
+    match value {
+        0.0 => "0".into(),
+        _ if !value.is_finite() => "undefined".into(),
+        _ if (-2..count.max(3)).contains(&size) => format!("{value:.*}", (count - 1 - size).max(0) as usize),
+        _ => format!("{value:.*e}", count as usize - 1),
+    }
+}

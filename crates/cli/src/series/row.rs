@@ -1,0 +1,146 @@
+//! One row of a series table, and the columns of layout 1.
+
+use csv::StringRecord;
+use serde_json::Value;
+
+use crate::source::one_line;
+
+/// Raise this when the columns change, and keep reading the older layouts.
+pub const CSV_VERSION: u32 = 1;
+
+#[derive(Debug, Clone, Copy, PartialEq)]
+pub enum Cell {
+    Text,
+    Count,
+    Number,
+}
+
+/// The name and the type of each column, and the JSON pointer to its value in a budget's record.
+pub const COLUMNS: [(&str, Cell, &str); 40] = [
+    ("input", Cell::Text, "/input"),
+    ("time", Cell::Text, "/time"),
+    ("energy", Cell::Number, "/energy/value"),
+    ("energy_error", Cell::Number, "/energy/error"),
+    ("potential_energy", Cell::Number, "/potential_energy/value"),
+    ("potential_energy_error", Cell::Number, "/potential_energy/error"),
+    ("free_energy", Cell::Number, "/free_energy/value"),
+    ("free_energy_error", Cell::Number, "/free_energy/error"),
+    ("energy_j", Cell::Number, "/energy_j/value"),
+    ("energy_j_error", Cell::Number, "/energy_j/error"),
+    ("energy_unit", Cell::Text, "/energy/unit"),
+    ("relative_helicity", Cell::Number, "/relative_helicity/value"),
+    ("relative_helicity_error", Cell::Number, "/relative_helicity/error"),
+    ("helicity_j", Cell::Number, "/helicity_j/value"),
+    ("helicity_j_error", Cell::Number, "/helicity_j/error"),
+    ("helicity_pj2", Cell::Number, "/helicity_pj2/value"),
+    ("helicity_pj2_error", Cell::Number, "/helicity_pj2/error"),
+    ("helicity_unit", Cell::Text, "/relative_helicity/unit"),
+    ("energy_ratio", Cell::Number, "/energy_ratio"),
+    ("helicity_ratio", Cell::Number, "/helicity_ratio"),
+    ("normalized_helicity", Cell::Number, "/normalized_helicity"),
+    ("photospheric_flux", Cell::Number, "/photospheric_flux"),
+    ("net_flux", Cell::Number, "/net_flux"),
+    ("flux_imbalance", Cell::Number, "/flux_imbalance"),
+    ("divergence_fraction", Cell::Number, "/divergence_fraction"),
+    ("fractional_flux", Cell::Number, "/fractional_flux"),
+    ("current_weighted_angle", Cell::Number, "/current_weighted_angle"),
+    ("nx", Cell::Count, "/shape/0"),
+    ("ny", Cell::Count, "/shape/1"),
+    ("nz", Cell::Count, "/shape/2"),
+    ("dx", Cell::Number, "/spacing/0"),
+    ("dy", Cell::Number, "/spacing/1"),
+    ("dz", Cell::Number, "/spacing/2"),
+    ("length_unit", Cell::Text, "/length_unit"),
+    ("field_unit", Cell::Text, "/field_unit"),
+    ("warnings", Cell::Text, "/warnings"),
+    ("error", Cell::Text, "/error"),
+    ("settings", Cell::Text, "/settings"),
+    ("potbox_version", Cell::Text, "/potbox_version"),
+    // Last, so that a row which has it is whole.
+    ("csv_version", Cell::Count, "/csv_version"),
+];
+
+/// The cells of one input, as they are meant: without the guard against formulas.
+#[derive(Debug, Clone, PartialEq)]
+pub struct Row(StringRecord);
+
+impl Row {
+    /// From the JSON object of a budget or of a failure.
+    pub fn new(record: &Value, settings: &str) -> Self {
+        let own = serde_json::json!({
+            "settings": settings, "potbox_version": env!("CARGO_PKG_VERSION"), "csv_version": CSV_VERSION,
+        });
+        let text = |pointer| record.pointer(pointer).or(own.pointer(pointer)).map(cell_text).unwrap_or_default();
+        Self(COLUMNS.iter().map(|&(_, _, pointer)| text(pointer)).collect())
+    }
+
+    /// From the cells in a file, or what is wrong with them.
+    pub fn parse(cells: &StringRecord) -> Result<Self, String> {
+        if cells.len() != COLUMNS.len() {
+            return Err(format!("has {} cells where {} are needed", cells.len(), COLUMNS.len()));
+        }
+        let meant = cells.iter().zip(COLUMNS).map(|(text, (name, kind, _))| match kind {
+            Cell::Text => Ok(text.strip_prefix('\'').filter(|rest| needs_guard(rest)).unwrap_or(text)),
+            _ if text.trim().is_empty() => Ok(""),
+            Cell::Number if text.trim().parse().is_ok_and(f64::is_finite) => Ok(text.trim()),
+            // pandas writes a column of whole numbers as 9.0 if one of its cells is empty.
+            Cell::Count if text.trim().trim_end_matches(".0").parse::<u32>().is_ok() => {
+                Ok(text.trim().trim_end_matches(".0"))
+            }
+            _ => Err(format!("has {text:?} in the column {name}, where a plain number is needed")),
+        });
+        let row = Self(meant.collect::<Result<_, _>>()?);
+        let required = ["input", "settings", "csv_version"].into_iter().find(|name| row.text(name).is_empty());
+        required.map_or(Ok(row), |name| Err(format!("has nothing in the column {name}")))
+    }
+
+    pub fn cells(&self) -> impl Iterator<Item = &str> {
+        self.0.iter()
+    }
+
+    pub fn text(&self, column: &str) -> &str {
+        &self.0[COLUMNS.iter().position(|(name, ..)| *name == column).expect("the column exists")]
+    }
+
+    /// NaN for an empty cell.
+    pub fn number(&self, column: &str) -> f64 {
+        self.text(column).parse().unwrap_or(f64::NAN)
+    }
+
+    pub fn is_finished(&self) -> bool {
+        self.text("error").is_empty() && !self.text("energy").is_empty()
+    }
+
+    /// The row in a file, with an apostrophe before any text that a spreadsheet would run.
+    pub fn line(&self) -> String {
+        line(self.cells().zip(COLUMNS).map(|(text, (_, kind, _))| {
+            if kind == Cell::Text && needs_guard(text) { format!("'{text}") } else { text.to_owned() }
+        }))
+    }
+}
+
+pub fn header() -> String {
+    line(COLUMNS.iter().map(|(name, ..)| name.to_string()))
+}
+
+/// Also quotes semicolons, at which some spreadsheets would start a new cell, and so perhaps a formula.
+fn line(cells: impl Iterator<Item = String>) -> String {
+    let quoted =
+        |cell: String| if cell.contains([',', ';', '"']) { format!("\"{}\"", cell.replace('"', "\"\"")) } else { cell };
+    cells.map(quoted).collect::<Vec<_>>().join(",") + "\n"
+}
+
+/// Text that starts with apostrophes before a formula is guarded too, so that the guard can be taken off again.
+fn needs_guard(text: &str) -> bool {
+    let start = text.trim_start_matches('\'').trim_start();
+    start.starts_with(['=', '+', '-', '@', '＝', '＋', '－', '＠'])
+}
+
+fn cell_text(value: &Value) -> String {
+    match value {
+        Value::Null => String::new(),
+        Value::String(text) => one_line(text),
+        Value::Array(items) => items.iter().map(cell_text).collect::<Vec<_>>().join(" | "),
+        other => other.to_string(),
+    }
+}

@@ -1,0 +1,191 @@
+//! The CSV of a series. It grows by one whole line for each input, so an interrupted run can be resumed.
+
+use std::collections::{HashMap, VecDeque};
+use std::fs::{self, File, TryLockError};
+use std::io::{self, BufWriter, Write};
+use std::path::{Path, PathBuf};
+
+use csv::StringRecord;
+use potbox::grid::output::write_atomically;
+
+use super::row::{COLUMNS, CSV_VERSION, Row, header};
+use crate::failure::{Failure, Naming, Result};
+use crate::outputs::cannot_write;
+use crate::source::name_of;
+
+/// The rows of a series, in a file or only in memory.
+#[derive(Debug)]
+pub struct Table {
+    /// Rows from earlier runs, whose inputs are not in this one.
+    others: Vec<Row>,
+    /// One place for each input of this run.
+    rows: Vec<Option<Row>>,
+    file: Option<(PathBuf, File)>,
+    /// The inputs in the order of their lines in the file.
+    written: Vec<usize>,
+}
+
+impl Table {
+    pub fn in_memory(inputs: usize) -> Self {
+        Self { others: Vec::new(), rows: vec![None; inputs], file: None, written: Vec::new() }
+    }
+
+    /// Starts the file afresh or, to `resume`, from the rows that it has. Failed inputs lose their rows, to be retried.
+    pub fn open(path: &Path, names: &[String], settings: &str, resume: bool) -> Result<Self> {
+        let mut table = Self::in_memory(names.len());
+        if path.exists() {
+            drop(open_locked(path).naming(&name_of(path))?);
+            if resume {
+                let rows = fs::read(path).map_err(Failure::from).and_then(|bytes| parse(&bytes, settings));
+                table.keep(rows.naming(&format!("cannot resume {}", name_of(path)))?, names);
+            }
+        }
+        table.rewrite(path)?;
+        table.written = (0..names.len()).filter(|&index| table.rows[index].is_some()).collect();
+        table.file = Some((path.to_owned(), open_locked(path).naming(&name_of(path))?));
+        Ok(table)
+    }
+
+    /// The inputs that have no row yet.
+    pub fn missing(&self) -> Vec<usize> {
+        (0..self.rows.len()).filter(|&index| self.rows[index].is_none()).collect()
+    }
+
+    /// The row is on the disk when this returns.
+    pub fn add(&mut self, index: usize, row: Row) -> Result<()> {
+        if let Some((path, file)) = &mut self.file {
+            append(file, &row.line()).naming(&cannot_write(path))?;
+            self.written.push(index);
+        }
+        self.rows[index] = Some(row);
+        Ok(())
+    }
+
+    /// Puts the file's rows in the order of the inputs, and lets go of it.
+    pub fn close(&mut self) -> Result<()> {
+        match self.file.take().map(|(path, _)| path) {
+            Some(path) if !self.written.is_sorted() => self.rewrite(&path),
+            _ => Ok(()),
+        }
+    }
+
+    /// The rows of this run's inputs.
+    pub fn own_rows(&self) -> impl Iterator<Item = &Row> + Clone {
+        self.rows.iter().flatten()
+    }
+
+    pub fn all_rows(&self) -> impl Iterator<Item = &Row> + Clone {
+        self.others.iter().chain(self.own_rows())
+    }
+
+    fn keep(&mut self, rows: Vec<Row>, names: &[String]) {
+        let mut places: HashMap<PathBuf, VecDeque<usize>> = HashMap::new();
+        for (index, name) in names.iter().enumerate() {
+            places.entry(identity(name)).or_default().push_back(index);
+        }
+        for row in rows {
+            match places.get_mut(&identity(row.text("input"))) {
+                Some(_) if !row.is_finished() => {}
+                places => match places.and_then(VecDeque::pop_front) {
+                    Some(index) => self.rows[index] = Some(row),
+                    None => self.others.push(row),
+                },
+            }
+        }
+    }
+
+    fn rewrite(&self, path: &Path) -> Result<()> {
+        let write = |file: &mut File| {
+            let mut file = BufWriter::new(file);
+            file.write_all(header().as_bytes())?;
+            self.all_rows().try_for_each(|row| file.write_all(row.line().as_bytes()))?;
+            file.flush()
+        };
+        write_atomically(path, write).naming(&cannot_write(path))
+    }
+}
+
+/// The same for `a.nc`, `./a.nc` and its full path.
+fn identity(name: &str) -> PathBuf {
+    std::path::absolute(name).unwrap_or_else(|_| name.into())
+}
+
+/// Two runs on one file would double its rows. A file system without locks is left to the user.
+fn open_locked(path: &Path) -> Result<File> {
+    let file = File::options().read(true).append(true).open(path)?;
+    match file.try_lock() {
+        Err(TryLockError::WouldBlock) => Err(Failure::data("another run is writing this file; wait for it to end")),
+        _ => Ok(file),
+    }
+}
+
+fn append(file: &mut File, line: &str) -> io::Result<()> {
+    let length = file.metadata()?.len();
+    file.write_all(line.as_bytes()).and_then(|()| file.sync_data()).inspect_err(|_| {
+        // A full disk leaves whole rows. If this fails too, resuming drops the torn one.
+        let _ = file.set_len(length);
+    })
+}
+
+/// The whole rows of a table that was made with these settings.
+fn parse(bytes: &[u8], settings: &str) -> Result<Vec<Row>> {
+    let bytes = bytes.strip_prefix("\u{feff}".as_bytes()).unwrap_or(bytes);
+    if header().as_bytes().starts_with(bytes) {
+        return Ok(Vec::new());
+    }
+    let (ended, last) = bytes.split_at(bytes.iter().rposition(|byte| b"\r\n".contains(byte)).map_or(0, |end| end + 1));
+    let ended = std::str::from_utf8(ended).map_err(|_| resave("it is not UTF-8 text"))?;
+    let mut lines = ended.lines().flat_map(|line| line.split('\r')).map(cells).zip(1..).filter(|(cells, _)| {
+        // Spreadsheets leave empty rows, and rows of commas.
+        cells.iter().any(|cell| !cell.trim().is_empty())
+    });
+    check_header(&lines.next().map(|(cells, _)| cells).unwrap_or_default())?;
+
+    let mut rows = Vec::new();
+    for (cells, number) in lines {
+        let row = Row::parse(&cells).map_err(|fault| format!("line {number} {fault}; mend or delete that line"));
+        rows.push(row.map_err(Failure::data)?);
+    }
+    // A last line with no line end was torn by an interruption, unless it is whole.
+    rows.extend(std::str::from_utf8(last).ok().and_then(|line| Row::parse(&cells(line)).ok()));
+
+    if let Some(row) = rows.iter().find(|row| row.text("csv_version") != CSV_VERSION.to_string()) {
+        let version = row.text("csv_version");
+        return Err(Failure::data(format!(
+            "it has layout {version}, and this potbox knows {CSV_VERSION}; upgrade potbox"
+        )));
+    }
+    // A failed row holds no result, and other settings may be just what mends it.
+    if let Some(row) = rows.iter().find(|row| row.is_finished() && row.text("settings").trim() != settings.trim()) {
+        return Err(Failure::data(format!(
+            "it was made with other settings ({}) than these ({settings}); give the same ones, or name another file",
+            row.text("settings")
+        )));
+    }
+    Ok(rows)
+}
+
+/// No cell holds a line end, so each line is read alone and a stray quote cannot swallow the rows after it.
+fn cells(line: &str) -> StringRecord {
+    let mut reader = csv::ReaderBuilder::new().has_headers(false).from_reader(line.as_bytes());
+    reader.records().next().and_then(Result::ok).unwrap_or_default()
+}
+
+fn check_header(cells: &StringRecord) -> Result<()> {
+    let has = |name: &str| cells.iter().any(|cell| cell.contains(name));
+    if cells.iter().map(str::trim).eq(COLUMNS.iter().map(|(name, ..)| *name)) {
+        Ok(())
+    } else if !has("csv_version") {
+        Err(Failure::data("its first line is not the header of a potbox series; name another file"))
+    } else if cells.len() == 1 {
+        Err(resave("its cells are not parted by commas"))
+    } else {
+        Err(Failure::data(
+            "its columns were changed, or are those of a newer potbox; restore them, or name another file",
+        ))
+    }
+}
+
+fn resave(cause: &str) -> Failure {
+    Failure::data(format!("{cause}; if it is a potbox series, save it again as UTF-8 with commas between the cells"))
+}
