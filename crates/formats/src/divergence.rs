@@ -57,7 +57,11 @@ pub(crate) fn compare(readings: [ArrayView4<f64>; 2], steps: Option<[f64; 3]>, e
     }
     match first_scores {
         Some(scores) => Verdict::Unclear { scores, leans_to_second: leaning == [false, true] },
-        None => Verdict::Uniform,
+        None if readings[0].outer_iter().all(|part| part.iter().all(|&value| value == part[[0, 0, 0]])) => {
+            Verdict::Uniform
+        }
+        // The field varies only between the sampled nodes.
+        None => Verdict::Unclear { scores: [0.0; 2], leans_to_second: false },
     }
 }
 

@@ -1,6 +1,6 @@
 //! Stored numbers, and their conversion to `f64`.
 
-use ndarray::{ArrayView4, ArrayViewMut4, Axis, Zip};
+use ndarray::{ArrayViewMut4, Axis};
 
 use crate::tiles::fastest_axis;
 
@@ -21,19 +21,18 @@ pub(crate) enum Kind {
 /// Evaluates `$body` with `$T` as the Rust type of `$kind`.
 macro_rules! with_type {
     ($kind:expr, $T:ident => $body:expr) => {
-        $crate::number::with_type!(@ $kind, $T, $body;
+        with_type!(@ $kind, $T, $body;
             I8 i8, U8 u8, I16 i16, U16 u16, I32 i32, U32 u32, I64 i64, U64 u64, F32 f32, F64 f64)
     };
     (@ $kind:expr, $T:ident, $body:expr; $($variant:ident $type:ty),*) => {
         match $kind {
-            $($crate::number::Kind::$variant => {
+            $(Kind::$variant => {
                 type $T = $type;
                 $body
             })*
         }
     };
 }
-pub(crate) use with_type;
 
 impl Kind {
     pub(crate) fn integer(size: usize, signed: bool) -> Option<Self> {
@@ -111,13 +110,49 @@ impl NumberType {
     }
 
     /// Fills `values` from `bytes`, which hold exactly an array of the same shape in C order.
-    #[allow(clippy::unnecessary_cast, reason = "one of the types is f64")]
     pub(crate) fn convert(self, bytes: &[u8], packing: Packing, values: ArrayViewMut4<f64>) {
-        with_type!(self.kind, T => if self.big_endian {
-            scatter(bytes, values, move |stored| packing.unpack(T::from_be_bytes(stored) as f64))
+        let strides = [1, 2, 3, 4].map(|later| values.shape()[later..].iter().product());
+        self.convert_strided(bytes, strides, packing, values);
+    }
+
+    /// Fills `values` from an array in `bytes` whose `strides` count numbers.
+    ///
+    /// It writes along the rows of `values`, since a tile of the source is small enough to read across in the cache.
+    pub(crate) fn convert_strided(
+        self,
+        bytes: &[u8],
+        strides: [usize; 4],
+        packing: Packing,
+        mut values: ArrayViewMut4<f64>,
+    ) {
+        #[allow(clippy::unnecessary_cast, reason = "one of the types is f64")]
+        let fill_row: fn(&[u8], usize, &mut [f64]) = with_type!(self.kind, T => if self.big_endian {
+            |bytes, stride, row| gather(bytes, stride, row, |stored| T::from_be_bytes(stored) as f64)
         } else {
-            scatter(bytes, values, move |stored| packing.unpack(T::from_le_bytes(stored) as f64))
-        })
+            |bytes, stride, row| gather(bytes, stride, row, |stored| T::from_le_bytes(stored) as f64)
+        });
+        let (along, size, packed) = (fastest_axis(&values), self.kind.size(), !packing.changes_nothing());
+        let mut rows = values.raw_dim();
+        rows[along] = 1;
+        for (index, mut row) in ndarray::indices(rows).into_iter().zip(values.lanes_mut(Axis(along))) {
+            let start: usize = <[usize; 4]>::from(index).iter().zip(strides).map(|(i, stride)| i * stride).sum();
+            let bytes = &bytes[start * size..];
+            let fill = |row: &mut [f64]| {
+                fill_row(bytes, strides[along].max(1), row);
+                if packed {
+                    row.iter_mut().for_each(|value| *value = packing.unpack(*value));
+                }
+            };
+            match row.as_slice_mut() {
+                Some(row) => fill(row),
+                // A tile at the edge may be one value thick along the axis that is contiguous in memory.
+                None => {
+                    let mut copy = vec![0.0; row.len()];
+                    fill(&mut copy);
+                    row.assign(&ndarray::aview1(&copy));
+                }
+            }
+        }
     }
 
     /// All the whole numbers in `bytes`.
@@ -129,11 +164,12 @@ impl NumberType {
     }
 }
 
-/// Writes along the target's rows, since a tile of the source is small enough to read across in the cache.
-fn scatter<const N: usize>(bytes: &[u8], mut values: ArrayViewMut4<f64>, decode: impl Fn([u8; N]) -> f64 + Copy) {
-    let stored = ArrayView4::from_shape(values.raw_dim(), bytes.as_chunks::<N>().0).expect("one number for each value");
-    let along = Axis(fastest_axis(&values));
-    Zip::from(values.lanes_mut(along)).and(stored.lanes(along)).for_each(|mut row, stored| {
-        row.zip_mut_with(&stored, move |value, &number| *value = decode(number));
-    });
+fn gather<const N: usize>(bytes: &[u8], stride: usize, row: &mut [f64], decode: impl Fn([u8; N]) -> f64) {
+    let stored = bytes.as_chunks::<N>().0;
+    // The first loop is the second with a stride of one, which the compiler can vectorise.
+    if stride == 1 {
+        row.iter_mut().zip(stored).for_each(|(value, &number)| *value = decode(number));
+    } else {
+        row.iter_mut().enumerate().for_each(|(i, value)| *value = decode(stored[i * stride]));
+    }
 }

@@ -5,7 +5,7 @@
 use ndarray::{ArrayViewMut4, Axis, Zip};
 use rayon::prelude::*;
 
-pub(crate) const TILE_VALUES: usize = 1 << 16;
+const TILE_VALUES: usize = 1 << 16;
 
 /// The axis along which neighbours are nearest in memory.
 pub(crate) fn fastest_axis(values: &ArrayViewMut4<f64>) -> usize {
@@ -25,10 +25,12 @@ fn one_run(shape: &[usize], mut room: usize) -> [usize; 4] {
 /// A tile made of long runs both in the file and in memory.
 pub(crate) fn for_random_access(values: &ArrayViewMut4<f64>) -> [usize; 4] {
     let fastest = fastest_axis(values);
-    let across = values.shape()[fastest].clamp(1, 32);
+    let across = values.shape()[fastest].clamp(1, 256);
     let mut tile = one_run(values.shape(), TILE_VALUES);
     if tile[fastest] < across {
-        tile = one_run(values.shape(), TILE_VALUES / across);
+        // A larger tile, or the runs in the file would be too short to repay a system call each.
+        tile = one_run(values.shape(), 4 * TILE_VALUES / across);
+
         tile[fastest] = across;
     }
     tile
@@ -61,11 +63,11 @@ pub(crate) fn split(values: ArrayViewMut4<'_, f64>, tile: [usize; 4]) -> Vec<([u
 /// Copies between arrays of one shape and any strides, in parallel.
 pub(crate) fn copy(from: ndarray::ArrayView4<f64>, to: ArrayViewMut4<f64>) {
     let along = fastest_axis(&to);
-    let (mut tile, mut room) = ([1; 4], TILE_VALUES / 4);
+    let (mut tile, mut room) = ([1; 4], TILE_VALUES);
     let mut axes = [0, 1, 2, 3];
     axes.sort_by_key(|&axis| (axis != along, from.strides()[axis].abs()));
     for axis in axes {
-        tile[axis] = to.shape()[axis].min(room).clamp(1, 128);
+        tile[axis] = to.shape()[axis].min(room).clamp(1, 512);
         room /= tile[axis];
     }
     split(to, tile).into_par_iter().for_each(|(start, mut to)| {

@@ -107,6 +107,7 @@ fn sound_files_that_cannot_be_used_are_refused_by_name() {
         ("faults/newer.npz", &["format version 2", "9.0.0", "upgrade"]),
         ("faults/complex.npy", &["<c8", "float64"]),
         ("faults/unwritten.h5", &["96000000000 bytes"]),
+        ("faults/half_written.h5", &["Bz has 210 NaN"]),
         ("faults/fill_value.nc", &["By has 2 NaN", "[2, 3, 1]"]),
         ("faults/default_fill.nc", &["By has 2 NaN", "[2, 3, 1]"]),
         ("magnetograms/sharp.fits", &["potbox extrapolate"]),

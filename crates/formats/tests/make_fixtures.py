@@ -210,6 +210,11 @@ def variations(folder, sample):
             "run/b", data=b.astype(">f8"), chunks=(2, 3, 4, 2), shuffle=True, compression=4, fletcher32=True
         )
         file["run/loop"] = file["run"]
+        file["run/dangling"] = h5py.SoftLink("/absent")
+        file["run/elsewhere"] = h5py.ExternalLink("absent.h5", "/b")
+        file.create_dataset("other/lzf", data=np.ones(9, "f2"), compression="lzf")
+        file["other/records"] = np.zeros(2, [("step", "i4"), ("loss", "f8")])
+        file.attrs.update(converged=True, empty=h5py.Empty("f4"), names=["a", "b"])
     with h5py.File(folder / "labelled_user_block.h5", "w", userblock_size=512) as file:
         file["B"] = sample.b_zyx.astype("f4")
         for dimension, label in zip(file["B"].dims, ["component", "z", "y", "x"], strict=True):
@@ -256,6 +261,8 @@ def faults(folder, sample):
         file.update(components(np.random.default_rng(1).normal(size=b.shape).astype("f4")))
     with h5py.File(folder / "unwritten.h5", "w") as file:
         file.create_dataset("B", (3, 2000, 2000, 2000), "f4", chunks=True)
+    with h5py.File(folder / "half_written.h5", "w") as file:
+        file.create_dataset("Bxyz", b.shape, "f4", chunks=(1, *sample.shape))[:2] = b[:2]
     masked = np.ma.array(b)
     masked[1, 2, 3, 1] = masked[1, 4, 0, 0] = np.ma.masked
     write_netcdf(folder / "fill_value.nc", sample.vectors, components(masked), fill_value=-9999.9)

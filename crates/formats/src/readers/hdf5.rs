@@ -1,24 +1,26 @@
 //! HDF5 files, netCDF-4 among them.
 
 use std::collections::{HashMap, HashSet};
-use std::sync::Arc;
+use std::sync::{Arc, Mutex, PoisonError};
 
 use hdf5_reader::group::Group;
 use hdf5_reader::messages::HdfMessage;
 use hdf5_reader::messages::layout::DataLayout;
 use hdf5_reader::storage::RangeRequestStorage;
-use hdf5_reader::{Attribute, ByteOrder, Dataset, Datatype, Hdf5File, OpenOptions, SliceInfo, SliceInfoElem};
+use hdf5_reader::{Attribute, ByteOrder, Dataset, Datatype, Hdf5File, OpenOptions};
 use ndarray::ArrayViewMut4;
 use potbox_grid::memory;
 use rayon::prelude::*;
 
 use crate::catalogue::{Attributes, Catalogue, Layout, Variable};
 use crate::input::{Input, MAX_COMPRESSION, check_claim};
-use crate::number::{Kind, NumberType, Packing, with_type};
+use crate::number::{Kind, NumberType, Packing};
 use crate::source::{Flat, Source};
 use crate::{Error, tiles};
 
 const MAX_DEPTH: usize = 8;
+/// The bookkeeping for one chunk, ours and the library's, which counts if chunks are tiny.
+const BYTES_PER_TILE: u64 = 512;
 
 pub(super) fn catalogue(input: &Input) -> Result<Catalogue<'static>, Error> {
     let file = open(input)?;
@@ -59,7 +61,7 @@ pub(super) fn catalogue(input: &Input) -> Result<Catalogue<'static>, Error> {
                     path,
                     &shape,
                     number.kind,
-                    Chunked { dataset: dataset.clone(), kind: number.kind, what, bytes, room },
+                    Chunked { dataset: dataset.clone(), number, what, bytes, room },
                 )
             }
         };
@@ -179,10 +181,10 @@ fn contiguous_offset(file: &Hdf5File, dataset: &Dataset) -> Result<Option<u64>, 
     }))
 }
 
-/// A dataset that the library decodes, in parallel tiles of whole chunks.
+/// A dataset that the library decodes, a chunk at a time.
 struct Chunked {
     dataset: Dataset,
-    kind: Kind,
+    number: NumberType,
     what: String,
     bytes: u64,
     room: u64,
@@ -195,42 +197,53 @@ impl Source for Chunked {
     }
 
     fn read_into(&self, values: ArrayViewMut4<f64>, packing: Packing) -> Result<(), Error> {
-        let shape = self.dataset.shape();
+        let (shape, number) = (self.dataset.shape(), self.number);
+        let Some(chunk) = self.dataset.chunks() else {
+            // The numbers are in the header, or were never written.
+            memory::require(self.bytes)?;
+            let bytes = self.dataset.read_raw_bytes().map_err(hdf5_error)?;
+            let bytes = bytes.get(..values.len() * number.kind.size()).ok_or_else(wrong_size)?;
+            number.convert(bytes, packing, values);
+            return Ok(());
+        };
+        let chunk: Vec<_> = chunk.into_iter().map(|length| length as usize).collect();
+        let chunk_bytes = number.kind.bytes(&chunk);
+        if chunk.len() != shape.len() || !(1..=self.room).contains(&chunk_bytes) {
+            return Err(wrong_size());
+        }
         // Pairs of an axis of `values` and the dataset's axis that it stands for.
         let axes: Vec<_> = (0..4).rev().zip((0..shape.len()).rev().filter(|&axis| shape[axis] != 1)).collect();
-        let chunk = self.dataset.chunks().unwrap_or_default();
-        let mut tile = [1; 4];
+        let (mut tile, mut strides) = ([1; 4], [0; 4]);
         for &(ours, theirs) in &axes {
-            let length = values.shape()[ours].max(1);
-            tile[ours] = chunk.get(theirs).map_or(length, |&chunk| (chunk as usize).clamp(1, length));
+            (tile[ours], strides[ours]) = (chunk[theirs], chunk[theirs + 1..].iter().product());
         }
-        for axis in (0..4).rev() {
-            let chunks = (tiles::TILE_VALUES / tile.iter().product::<usize>()).max(1);
-            tile[axis] = (tile[axis] * chunks).min(values.shape()[axis].max(1));
-        }
-        // Each thread holds its chunks compressed, decoded and sliced.
-        memory::require(
-            3 * self
-                .kind
-                .bytes(&tile)
-                .saturating_mul(rayon::current_num_threads() as u64)
-                .min(self.kind.bytes(values.shape())),
-        )?;
-        tiles::split(values, tile).into_par_iter().try_for_each(|(start, tile)| {
-            let mut selection = SliceInfo::all(shape.len());
-            for &(ours, theirs) in &axes {
-                let (start, length) = (start[ours] as u64, tile.shape()[ours] as u64);
-                selection.selections[theirs] = SliceInfoElem::Slice { start, end: start + length, step: 1 };
+        let tile_count: usize = (0..4).map(|axis| values.shape()[axis].div_ceil(tile[axis])).product();
+        memory::require(BYTES_PER_TILE * tile_count as u64 + 3 * chunk_bytes)?;
+        let unfilled = Mutex::new(HashMap::<_, _>::from_iter(tiles::split(values, tile)));
+        let unfilled = || unfilled.lock().unwrap_or_else(PoisonError::into_inner);
+
+        // The library decodes one chunk at a time, while other threads convert those before.
+        self.dataset.iter_chunks().map_err(hdf5_error)?.par_bridge().try_for_each(|decoded| {
+            let decoded = decoded.map_err(hdf5_error)?;
+            if decoded.bytes().len() as u64 != chunk_bytes || decoded.offsets().len() < shape.len() {
+                return Err(wrong_size());
             }
-            with_type!(self.kind, T => {
-                let numbers = self.dataset.read_slice::<T>(&selection).map_err(hdf5_error)?;
-                let numbers = numbers.as_slice().filter(|numbers| numbers.len() == tile.len());
-                let numbers = numbers.ok_or_else(|| Error::damaged("a chunk has the wrong size"))?;
-                NumberType::native(self.kind).convert(bytemuck::cast_slice(numbers), packing, tile);
-            });
+            let mut start = [0; 4];
+            axes.iter().for_each(|&(ours, theirs)| start[ours] = decoded.offsets()[theirs] as usize);
+            let tile = unfilled().remove(&start);
+            if let Some(tile) = tile {
+                number.convert_strided(decoded.bytes(), strides, packing, tile);
+            }
             Ok(())
-        })
+        })?;
+        // A chunk that was never written is missing, though HDF5 would give its fill value or zeros.
+        unfilled().values_mut().for_each(|tile| tile.fill(f64::NAN));
+        Ok(())
     }
+}
+
+fn wrong_size() -> Error {
+    Error::damaged("a dataset's storage does not match its shape")
 }
 
 fn hdf5_error(error: hdf5_reader::error::Error) -> Error {
