@@ -53,7 +53,17 @@ pub(crate) fn find(
     let Some((spacing, unit)) = options.spacing else {
         return match coordinates {
             Some(vectors) => from_coordinates(catalogue, field, vectors, remarks).map(Some),
-            None => from_attributes(catalogue, field, remarks),
+            None => {
+                let present = |name: &&str| catalogue.variable(field.group(), name).is_some_and(|v| v.count() > 1);
+                let partial: Vec<_> = AXIS_NAMES.into_iter().filter(present).collect();
+                if !partial.is_empty() {
+                    remarks.warn(format!(
+                        "ignored {}, since coordinates must be three vectors x, y and z; --spacing gives the spacing",
+                        partial.join(", ")
+                    ));
+                }
+                from_attributes(catalogue, field, remarks)
+            }
         };
     };
     let mut given = Geometry::from_spacing(spacing, unit)?;

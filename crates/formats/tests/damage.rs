@@ -14,12 +14,15 @@ use proptest::prelude::Rng;
 use proptest::test_runner::{RngAlgorithm, TestRng};
 use rayon::prelude::*;
 
-/// The bits of every value.
-fn read_any(path: &Path, magnetogram: bool) -> Result<Vec<u64>, Error> {
+/// The bits of every value, or `None` if a warning casts doubt on them.
+fn read_any(path: &Path, magnetogram: bool) -> Result<Option<Vec<u64>>, Error> {
     let bits = |value: &f64| value.to_bits();
     Ok(match magnetogram {
-        true => read_magnetogram(path)?.values().iter().map(bits).collect(),
-        false => read(path, &ReadOptions::default())?.field().array().iter().map(bits).collect(),
+        true => Some(read_magnetogram(path)?.values().iter().map(bits).collect()),
+        false => {
+            let cube = read(path, &ReadOptions::default())?;
+            cube.warnings().is_empty().then(|| cube.field().array().iter().map(bits).collect())
+        }
     })
 }
 
@@ -49,7 +52,7 @@ fn faults_of(original: &Path, rounds: usize) -> Vec<String> {
     let path = folder.path().join(original.file_name().unwrap());
     fs::copy(fixture("oblong/wiegelmann/grid2.ini"), folder.path().join("grid.ini")).unwrap();
     let magnetogram = original.parent().unwrap().ends_with("magnetograms");
-    let (bytes, intact) = (fs::read(original).unwrap(), read_any(original, magnetogram).ok());
+    let (bytes, intact) = (fs::read(original).unwrap(), read_any(original, magnetogram).ok().flatten());
     let checksummed = ["npz", "gz"].iter().any(|&extension| original.extension().unwrap() == extension);
     let mut random = TestRng::from_seed(RngAlgorithm::ChaCha, &[7; 32]);
     let mut below = |limit: usize| random.next_u32() as usize % limit;
@@ -65,7 +68,7 @@ fn faults_of(original: &Path, rounds: usize) -> Vec<String> {
         // A legacy VTK file cut between arrays is a whole one with fewer, and one cut in a number gets a warning.
         let must_match = (truncated && original.extension().unwrap() != "vtk") || checksummed;
         let fault = match read_any(&path, magnetogram) {
-            Ok(values) if must_match && intact.as_ref().is_some_and(|intact| *intact != values) => {
+            Ok(Some(values)) if must_match && intact.as_ref().is_some_and(|intact| *intact != values) => {
                 "other values".into()
             }
             Err(Error::Io(error)) => format!("bad data passed for a system error: {error}"),
@@ -101,4 +104,21 @@ fn a_header_that_claims_too_much_is_refused_with_the_figures() {
         fs::write(&file, bytes).unwrap();
         assert_refused(read(&file, &ReadOptions::default()), &["truncated", figure]);
     }
+}
+
+#[test]
+fn findings_of_longer_searches_stay_fixed() {
+    let file = tempfile::NamedTempFile::new().unwrap();
+    let mut fits = fs::read(fixture("magnetograms/sharp.fits")).unwrap();
+    // The table of tiles starts the last block. Its first length and offset become negative.
+    let table = fits.len() - 2880;
+    fits[table..table + 8].fill(0xFF);
+    fs::write(&file, fits).unwrap();
+    assert_refused(read_magnetogram(&file), &["tile lies outside"]);
+
+    let mut npz = fs::read(fixture("variations/descending.npz")).unwrap();
+    let name = npz.windows(5).rposition(|text| text == b"z.npy").unwrap();
+    npz[name] = b'w';
+    fs::write(&file, npz).unwrap();
+    assert_refused(read(&file, &ReadOptions::default()), &["name differ"]);
 }

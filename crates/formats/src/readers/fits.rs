@@ -2,7 +2,7 @@
 
 use std::io::Seek;
 
-use fitskit::{CompressedImage, Hdu, HduData, Header, HeaderValue, PixelData};
+use fitskit::{BinColumnType, BinTable, CompressedImage, Hdu, HduData, Header, HeaderValue, PixelData};
 use ndarray::ArrayViewMut4;
 use potbox_grid::memory;
 
@@ -140,6 +140,7 @@ impl Source for Compressed {
         memory::require(self.data_bytes + 16 * values.len() as u64)?;
         let hdu = Hdu::read_from(&mut self.input.cursor(self.start)).map_err(fits_error)?;
         let HduData::BinTable(table) = &hdu.data else { return Err(Error::damaged("a compressed image has no table")) };
+        check_descriptors(table)?;
         let image = CompressedImage::from_bintable(&hdu.header, table).and_then(|image| image.decompress());
         let pixels = image.map_err(fits_error)?.pixels;
         let (kind, bytes): (_, &[u8]) = match &pixels {
@@ -154,6 +155,25 @@ impl Source for Compressed {
         NumberType::native(kind).convert(bytes, packing, values);
         Ok(())
     }
+}
+
+/// The library adds each tile's length to its offset unchecked, so both must lie within the heap.
+fn check_descriptors(table: &BinTable) -> Result<(), Error> {
+    for (column, description) in table.columns.iter().enumerate() {
+        let kind = match description.format {
+            BinColumnType::VarP(_) => Kind::U32,
+            BinColumnType::VarQ(_) => Kind::U64,
+            _ => continue,
+        };
+        for row in 0..table.nrows {
+            let descriptor =
+                NumberType { kind, big_endian: true }.to_vec(table.cell_bytes(row, column).map_err(fits_error)?);
+            if descriptor[0] > 0.0 && descriptor.iter().any(|&number| number > table.heap.len() as f64) {
+                return Err(Error::damaged("a compressed tile lies outside the file"));
+            }
+        }
+    }
+    Ok(())
 }
 
 fn fits_error(error: fitskit::Error) -> Error {

@@ -14,6 +14,7 @@ use crate::{Error, time};
 
 /// NumPy itself refuses longer headers.
 const MAX_HEADER_BYTES: usize = 10_000;
+const LOCAL_NAME_OFFSET: u64 = 30;
 const MAX_TEXT_BYTES: usize = 1 << 16;
 
 struct Header {
@@ -123,6 +124,12 @@ pub(super) fn npz_catalogue(input: &Input) -> Result<Catalogue<'static>, Error> 
     let mut unreadable = None;
     for index in 0..archive.len() {
         let mut entry = archive.by_index(index).map_err(zip_error)?;
+        // No checksum covers a name, and a lost `x` would change the result. Its second copy stands in for one.
+        let mut local_name = vec![0; entry.name_raw().len()];
+        input.read_at(entry.header_start() + LOCAL_NAME_OFFSET, &mut local_name).map_err(Error::reading)?;
+        if local_name != entry.name_raw() {
+            return Err(Error::damaged("the two copies of an array's name differ"));
+        }
         let Some(name) = entry.name().map_err(zip_error)?.strip_suffix(".npy").map(String::from) else { continue };
         let header = Header::read(&mut entry)?;
         let Some(number) = header.number_type() else {
