@@ -147,7 +147,7 @@ impl<'c, 'a> Stored<'c, 'a> {
                 options.shape != Some(order.to_xyz([a, b, 3]))
             }
             [3, _, _, 3] => {
-                remarks.warn("assumed that the components come first, though the last axis also has length 3; --shape settles it");
+                remarks.warn("both end axes have length 3; took the first for the components, which --shape settles");
                 false
             }
             [_, _, _, 3] => true,

@@ -142,7 +142,7 @@ fn even_step(axis: Axis, values: &[f64]) -> Result<f64, Error> {
     let steps = values.windows(2).map(|pair| pair[1] - pair[0]);
     let (least, most) = (steps.clone().fold(f64::INFINITY, f64::min), steps.fold(f64::NEG_INFINITY, f64::max));
     Err(Error::Unsupported(format!(
-        "the grid is uneven along {axis}, with steps from {least:.4e} to {most:.4e}; interpolate the field to a uniform grid"
+        "the grid is uneven along {axis}, with steps from {least:.4e} to {most:.4e}; resample the field evenly"
     )))
 }
 

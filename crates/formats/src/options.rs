@@ -81,7 +81,7 @@ impl FromStr for RawType {
             "float64" | "f8" | "f64" | "double" => Kind::F64,
             _ => {
                 return Err(Error::BadOption(format!(
-                    "{text:?} is not a raw number type; give --dtype float32 or float64, or '>f4' or '>f8' if big-endian"
+                    "{text:?} is not a known type; give --dtype float32 or float64, or '>f4' or '>f8' if big-endian"
                 )));
             }
         };

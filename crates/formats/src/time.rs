@@ -139,11 +139,17 @@ mod tests {
         assert_eq!(from_offset(-1.0, "days since 1900-03-01").unwrap(), "1900-02-28T00:00:00");
     }
 
+    fn seeded() -> Config {
+        Config { cases: 5000, rng_seed: RngSeed::Fixed(1), failure_persistence: None, ..Config::default() }
+    }
+
     proptest! {
-        #![proptest_config(Config { cases: 5000, rng_seed: RngSeed::Fixed(1), failure_persistence: None, ..Config::default() })]
+        #![proptest_config(seeded())]
 
         #[test]
-        fn normalising_twice_changes_nothing(text in "[0-9]{0,8}[-./]?[0-9]{0,2}[-./]?[0-9]{0,2}[T_ é]?[0-9:.]{0,12}(Z|_TAI|.)?") {
+        fn normalising_twice_changes_nothing(
+            text in "[0-9]{0,8}[-./]?[0-9]{0,2}[-./]?[0-9]{0,2}[T_ é]?[0-9:.]{0,12}(Z|_TAI|.)?",
+        ) {
             if let Some(once) = normalise(&text) {
                 prop_assert_eq!(normalise(&once), Some(once));
             }

@@ -36,8 +36,12 @@ fn bad_text_names_its_flag() {
     assert_eq!("Float32".parse::<RawType>().unwrap(), "<f4".parse().unwrap());
 }
 
+fn seeded() -> Config {
+    Config { cases: 5000, rng_seed: RngSeed::Fixed(1), failure_persistence: None, ..Config::default() }
+}
+
 proptest! {
-    #![proptest_config(Config { cases: 5000, rng_seed: RngSeed::Fixed(3), failure_persistence: None, ..Config::default() })]
+    #![proptest_config(seeded())]
 
     #[test]
     fn any_text_gives_a_usable_spacing_or_one_line(text in "([-+0-9.eE]{0,5} ?(Mm|km|Rsun|é|\n|.)?,?){0,4}") {

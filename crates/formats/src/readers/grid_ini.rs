@@ -68,8 +68,12 @@ mod tests {
         assert_eq!(parse(b"nx 4 ny 5 nz 6 nx 7"), Err("gives two values for nx".into()));
     }
 
+    fn seeded() -> Config {
+        Config { cases: 5000, rng_seed: RngSeed::Fixed(1), failure_persistence: None, ..Config::default() }
+    }
+
     proptest! {
-        #![proptest_config(Config { cases: 3000, rng_seed: RngSeed::Fixed(2), failure_persistence: None, ..Config::default() })]
+        #![proptest_config(seeded())]
 
         #[test]
         fn any_white_space_separates(shape in [1..9999_usize, 1..9999, 1..9999], gap in "[ \t\r\n\u{a0}]{1,4}") {
@@ -79,7 +83,10 @@ mod tests {
         }
 
         #[test]
-        fn any_text_gives_a_positive_shape_or_an_error(text in "(n[xyz] ([0-9]{1,2}|[-0-9e.]{1,22}|inf|.) ){0,5}", tail: Vec<u8>) {
+        fn any_text_gives_a_positive_shape_or_an_error(
+            text in "(n[xyz] ([0-9]{1,2}|[-0-9e.]{1,22}|inf|.) ){0,5}",
+            tail in any::<Vec<u8>>(),
+        ) {
             if let Ok(shape) = parse(&[text.as_bytes(), &tail].concat()) {
                 prop_assert!(!shape.contains(&0));
             }
