@@ -10,7 +10,9 @@ use crate::report::{Report, number, rough, to_error};
 pub fn budget(about: &mut About, method: Method, budget: &Budget) -> (Value, Report) {
     about.admit_assumed_gauss();
     about.warn(budget.warnings());
-    (about.record([budget_entries(method, budget)]), budget_report(about, method, budget))
+    let estimates = estimates(budget).map(|(name, found)| (name, estimate(found)));
+    let entries = [json!({ "method": method.to_string() }), Value::from_iter(estimates), diagnostics(budget)];
+    (about.record(entries), budget_report(about, method, budget))
 }
 
 pub fn cleaning(about: &mut About, cleaning: &Cleaning) -> (Value, Report) {
@@ -33,18 +35,22 @@ pub fn cleaning(about: &mut About, cleaning: &Cleaning) -> (Value, Report) {
     (about.record([entries]), report)
 }
 
-fn budget_entries(method: Method, budget: &Budget) -> Value {
+pub fn estimates(budget: &Budget) -> [(&'static str, Estimate); 7] {
+    [
+        ("energy", budget.energy()),
+        ("potential_energy", budget.potential_energy()),
+        ("free_energy", budget.free_energy()),
+        ("energy_j", budget.energy_j()),
+        ("relative_helicity", budget.relative_helicity()),
+        ("helicity_j", budget.helicity_j()),
+        ("helicity_pj2", budget.helicity_pj2()),
+    ]
+}
+
+fn diagnostics(budget: &Budget) -> Value {
     let (terms, profiles) = (budget.decomposition(), budget.profiles());
     let gauges = Face::ALL.map(|face| (Gauge::DeVore(face).to_string(), budget.helicity_in_gauge(face)));
     json!({
-        "method": method.to_string(),
-        "energy": estimate(budget.energy()),
-        "potential_energy": estimate(budget.potential_energy()),
-        "free_energy": estimate(budget.free_energy()),
-        "energy_j": estimate(budget.energy_j()),
-        "relative_helicity": estimate(budget.relative_helicity()),
-        "helicity_j": estimate(budget.helicity_j()),
-        "helicity_pj2": estimate(budget.helicity_pj2()),
         "energy_ratio": budget.energy_ratio(),
         "helicity_ratio": budget.helicity_ratio(),
         "normalized_helicity": budget.normalized_helicity(),
