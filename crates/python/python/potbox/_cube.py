@@ -1,0 +1,143 @@
+"""A magnetic field with its grid and its units."""
+
+import dataclasses
+import json
+from typing import Any
+
+import numpy as np
+
+from . import _arrays, _native, _options, _picture, _units, _xarray
+from ._arrays import Array, Values
+from ._frame import Frame, OnGrid, Rows
+
+
+class Cube(OnGrid):
+    """A magnetic field on a uniform grid. It shares its memory with the arrays that it is given.
+
+    Parameters
+    ----------
+    b
+        An array of shape (3, nx, ny, nz) or (nx, ny, nz, 3), three arrays, a quantity or an xarray dataset.
+    spacing
+        One length or three: numbers, quantities or text such as ``"0.36Mm"``. Without a unit, or without a spacing
+        from ``b`` or here, results are in grid units.
+    origin
+        The position of the first node.
+    field_unit
+        ``"G"``, ``"mT"`` or ``"T"``. The values are not converted.
+    axes
+        The order of the spatial axes in ``b``, such as ``"zyx"``. The default is ``"xyz"``, or what labels say.
+    time
+        The observation time.
+    """
+
+    def __init__(
+        self,
+        b: Any,
+        spacing: Any = None,
+        *,
+        origin: Any = None,
+        field_unit: Any = None,
+        axes: str | None = None,
+        time: Any = None,
+    ) -> None:
+        if _xarray.is_labelled(b):
+            values, frame = _xarray.unpack(b, axes, spacing is not None, field_unit is not None)
+        else:
+            values, unit = _arrays.vector(b)
+            values = values if axes is None else _arrays.turned(values, axes)
+            frame = Frame(values[0].shape, field_unit=unit, quantities=unit is not None)
+        frame = restated(frame, spacing, field_unit, origin)
+        self._fill(frame if time is None else dataclasses.replace(frame, time=_native.tidy_time(str(time))), values)
+
+    def _fill(
+        self,
+        frame: Frame,
+        values: Values,
+        phi: Array | None = None,
+        a: Values | None = None,
+        method: str | None = None,
+        gauge: str | None = None,
+    ) -> "Cube":
+        _native.describe(frame)
+        self._frame, self._values, self._phi, self._a = frame, values, phi, a
+        self._method, self._gauge = method, gauge if a is not None else None
+        return self
+
+    @property
+    def b(self) -> Array:
+        """B, of shape (3, nx, ny, nz). Components that came apart are copied into one array on first use."""
+        if isinstance(self._values, tuple):
+            self._values = np.stack(self._values)
+        return self._frame.as_field(self._values)
+
+    @property
+    def phi(self) -> Array | None:
+        """The scalar potential, with B = −∇φ, if the field came with one."""
+        return None if self._phi is None else self._frame.as_potential(self._phi)
+
+    @property
+    def a(self) -> Array | None:
+        """The vector potential, if the field came with one."""
+        return None if self._a is None else self._frame.as_potential(np.asarray(self._a))
+
+    @property
+    def method(self) -> str | None:
+        """How potbox made the field, if it did."""
+        return self._method
+
+    @property
+    def gauge(self) -> str | None:
+        """The gauge of `a`."""
+        return self._gauge
+
+    def to_xarray(self) -> Any:
+        """An `xarray.Dataset` of ``bx``, ``by``, ``bz`` and any potentials over (x, y, z), without a copy."""
+        return _xarray.dataset(self._frame, self._values, self._phi, self._a, method=self.method, gauge=self.gauge)
+
+    def plot(self, level: int = 0) -> _picture.Picture:
+        """A map of Bz on the horizontal plane of nodes numbered ``level``."""
+        return _picture.of_plane(self._frame, self._values[2], level)
+
+    def _rows(self) -> Rows:
+        held = [name for name, array in [("b", self._values), ("phi", self._phi), ("a", self._a)] if array is not None]
+        rows = [("Field unit", self.field_unit or "not given"), ("Arrays", ", ".join(held))]
+        return [*super()._rows(), *rows, *(("Note", note) for note in self.notes)]
+
+
+def assemble(
+    frame: Frame,
+    values: Values,
+    phi: Array | None = None,
+    a: Values | None = None,
+    method: str | None = None,
+    gauge: str | None = None,
+) -> Cube:
+    """A cube from parts that are already in order."""
+    return Cube.__new__(Cube)._fill(frame, values, phi, a, method, gauge)
+
+
+def restated(frame: Frame, spacing: Any, field_unit: Any, origin: Any = None) -> Frame:
+    """With what the caller says in the place of what the data say."""
+    frame = frame.with_spacing(_options.spacing_text(spacing))
+    unit = _options.field_unit_name(field_unit) or frame.field_unit
+    if frame.quantities and unit != frame.field_unit:
+        raise ValueError(f"the field is a quantity in {frame.field_unit}, but field_unit is {unit}; leave it out")
+    start = frame.origin if origin is None else tuple(map(float, _units.in_length_unit(origin, frame.length_unit)))
+    if len(start) != 3:
+        raise ValueError(f"the origin has {len(start)} value(s); give x, y and z")
+    return dataclasses.replace(frame, field_unit=unit, origin=start)
+
+
+def adjusted(cube: Cube, reading: _options.Reading) -> Cube:
+    """A view of a cube with another spacing, unit or extent."""
+    frame, values, phi, a = restated(cube._frame, reading.spacing, reading.field_unit), cube._values, cube._phi, cube._a
+    if frame.spacing != cube.spacing:
+        # The potentials belong to the old spacing.
+        phi = a = None
+    if reading.crop is not None:
+        record, ranges = _native.crop(frame, reading.crop)
+        slices = tuple(slice(*ends) for ends in ranges)
+        frame, values = frame.updated(json.loads(record)), _arrays.part_of(values, slices)
+        phi, a = None if phi is None else phi[slices], None if a is None else _arrays.part_of(a, slices)
+    return assemble(frame, values, phi, a, cube.method, cube.gauge)

@@ -1,0 +1,150 @@
+"""Budgets of many files, on Dask."""
+
+import functools
+import os
+from collections.abc import Callable, Iterable, Sequence
+from dataclasses import dataclass
+from typing import Any
+
+from . import _arrays, _extras, _files, _native, _options
+from ._frame import Frame, warn
+from ._options import PathLike, Ranges, Reading, Source
+
+
+@dataclass(frozen=True)
+class Job:
+    """The work for one file. It is all that a worker is sent, apart from the path."""
+
+    reading: Reading
+    method: str
+    tolerance: float
+    threads: int | None
+
+    def __call__(self, source: Source) -> tuple[bool, str]:
+        """Whether the file has a budget, and its JSON or the error."""
+        try:
+            cube = _files.load(source, self.reading, self.threads, for_budget=True)
+            plan = _plan(Frame(cube.shape, spacing=cube.spacing), self.method, self.tolerance, self.threads)
+            return True, plan.budget(cube._frame, _arrays.components(cube._values), self.threads)[0]
+        except Exception as error:  # Whatever one file does, the others go on.
+            return False, str(error).removeprefix(f"{_native.source_name(source)}: ") or type(error).__name__
+
+
+_plan = functools.lru_cache(maxsize=1)(_native.Solver)
+
+
+def budget_series(
+    paths: Iterable[PathLike | Sequence[PathLike]],
+    *,
+    client: Any = None,
+    csv: PathLike | None = None,
+    resume: bool = False,
+    force: bool = False,
+    method: str = "high-order",
+    tolerance: float = _native.DEFAULT_TOLERANCE,
+    spacing: Any = None,
+    field_unit: Any = None,
+    axes: str | None = None,
+    field: str | None = None,
+    shape: Sequence[int] | None = None,
+    dtype: Any = None,
+    crop: Ranges | None = None,
+    threads: int | None = None,
+) -> Any:
+    """The budgets of many files, as a `pandas.DataFrame` with one row for each, in order.
+
+    A file that fails is a row with its message in the column ``error``. The other keywords are those of `budget`
+    and `read`.
+
+    Parameters
+    ----------
+    client
+        A `distributed.Client`. Its workers read the files themselves, so they must see them under the same full
+        paths. Without one, Dask's local scheduler takes one file at a time.
+    csv
+        A file that gets each row as it finishes. It is the table of ``potbox budget --csv``.
+    resume
+        Keep the finished rows of ``csv``, and compute the rest.
+    force
+        Replace ``csv`` if it exists.
+    threads
+        The threads for each file. The default is one on a cluster, where each of a worker's threads takes a file,
+        and otherwise one for each core.
+    """
+    if isinstance(paths, str | os.PathLike):
+        raise TypeError("paths is one path; give a list, such as sorted(glob.glob('*.nc'))")
+    if resume and csv is None:
+        raise ValueError("there is nothing to resume; give csv too")
+    if threads is not None:
+        _options.counts([threads], 1, "threads")
+    pandas = _extras.require("pandas", "dask")
+    scheduler = _extras.require("dask" if client is None else "distributed", "dask")
+    sources = [_options.source(path) for path in paths]
+    reading = _options.reading(
+        spacing=spacing, field_unit=field_unit, axes=axes, field=field, shape=shape, dtype=dtype, crop=crop
+    )
+    job = Job(reading, method, tolerance, 1 if threads is None and client is not None else threads)
+    table = _native.Table(
+        sources, reading, method, tolerance, None if csv is None else (os.fsdecode(csv), resume, force)
+    )
+
+    def keep(index: int, outcome: tuple[bool, str]) -> None:
+        (table.add if outcome[0] else table.add_failure)(index, outcome[1])
+
+    try:
+        missing = {index: _absolute(sources[index]) for index in table.missing()}
+        if client is None:
+            _run_here(scheduler, job, missing, keep)
+        else:
+            _run_on_cluster(scheduler, client, job, missing, keep)
+    finally:
+        table.close()
+
+    frame = pandas.DataFrame({name: _column(pandas, kind, cells) for name, kind, cells in table.columns()})
+    for column, verb in [("error", "failed"), ("warnings", "have warnings")]:
+        if count := frame[column].notna().sum():
+            warn([f"{count} of {len(frame)} inputs {verb}; see the column {column!r}"])
+    return frame
+
+
+_Keep = Callable[[int, tuple[bool, str]], None]
+
+
+def _run_here(dask: Any, job: Job, sources: dict[int, Source], keep: _Keep) -> None:
+    def run(index: int) -> None:
+        keep(index, job(sources[index]))
+
+    # In this thread, so that Ctrl-C is heard. Each budget has threads of its own.
+    graph = {("potbox-budget", index): (functools.partial(run, index),) for index in sources}
+    dask.get(graph, list(graph))
+
+
+def _run_on_cluster(distributed: Any, client: Any, job: Job, sources: dict[int, Source], keep: _Keep) -> None:
+    pending = dict(zip(client.map(job, list(sources.values()), key="potbox-budget", pure=False), sources, strict=True))
+    try:
+        for future in distributed.as_completed(list(pending)):
+            try:
+                outcome = future.result()
+            except distributed.KilledWorker:
+                outcome = False, "every worker that took this file died; it may need more memory than they have"
+            keep(pending.pop(future), outcome)
+            future.release()
+    finally:
+        if pending and client.status == "running":
+            client.cancel(list(pending))
+
+
+def _absolute(source: Source) -> Source:
+    """A worker may have another working directory."""
+    if isinstance(source, tuple):
+        return tuple(os.path.join(os.getcwd(), path) for path in source)
+    if source.startswith("model:") and not os.path.exists(source):
+        return source
+    if source.count(",") == 2 and not os.path.exists(source):
+        return _absolute(tuple(source.split(",")))
+    return os.path.join(os.getcwd(), source)
+
+
+def _column(pandas: Any, kind: str, cells: list[str]) -> Any:
+    convert = {"string": str, "Int64": int, "float64": float}[kind]
+    return pandas.Series([convert(cell) if cell else None for cell in cells], dtype=kind)

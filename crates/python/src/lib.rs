@@ -1,0 +1,42 @@
+//! `potbox._native`: the private half of the Python package. Python prepares the arrays, and this runs the work.
+
+mod arrays;
+mod errors;
+mod fields;
+mod files;
+mod frame;
+mod pictures;
+mod series;
+mod solver;
+mod work;
+
+#[pyo3::pymodule(name = "_native")]
+mod native {
+    use std::ffi::OsString;
+
+    use pyo3::prelude::*;
+
+    #[pymodule_export]
+    use crate::fields::{clean, compare, devore, extrapolate};
+    #[pymodule_export]
+    use crate::files::{load, load_magnetogram, source_name, write};
+    #[pymodule_export]
+    use crate::frame::{axis_geometry, crop, describe, parse_field_unit, parse_gauge, parse_spacing, tidy_time};
+    #[pymodule_export]
+    use crate::pictures::{draw_budget, draw_chart, draw_map, save_picture};
+    #[pymodule_export]
+    use crate::series::Table;
+    #[pymodule_export]
+    use crate::solver::{Solution, Solver};
+
+    #[pymodule_export]
+    const VERSION: &str = env!("CARGO_PKG_VERSION");
+
+    #[pymodule_export]
+    const DEFAULT_TOLERANCE: f64 = potbox::Solver::DEFAULT_TOLERANCE;
+
+    #[pyfunction]
+    fn run(py: Python<'_>, args: Vec<OsString>) -> u8 {
+        py.detach(|| potbox_cli::run(args))
+    }
+}

@@ -1,0 +1,87 @@
+//! Pictures, drawn in both formats at once so that Python holds nothing but bytes.
+
+use std::io::Write;
+use std::path::PathBuf;
+
+use potbox::grid::output::write_atomically;
+use potbox::ndarray::Ix2;
+use potbox_cli::failure::{Naming, Result};
+use potbox_cli::outputs::{self, Content};
+use potbox_figures::{BudgetFigure, Chart, Colour, Format, Map, Palette, Series};
+use pyo3::prelude::*;
+
+use crate::arrays::{Components, Lent, field_view};
+use crate::errors::raise;
+use crate::frame::Frame;
+use crate::work;
+
+/// PNG, then SVG.
+type Drawn = (Vec<u8>, Vec<u8>);
+
+const COLOURS: [Colour; 4] = [Colour::BLACK, Colour::BLUE, Colour::RED, Colour::GREEN];
+
+fn both(render: impl Fn(Format) -> Result<Vec<u8>, potbox_figures::Error>) -> Result<Drawn> {
+    Ok((render(Format::Png)?, render(Format::Svg)?))
+}
+
+#[pyfunction]
+pub fn draw_budget(
+    py: Python<'_>,
+    frame: Frame,
+    field: Components,
+    potential: Components,
+    threads: Option<i64>,
+) -> PyResult<Drawn> {
+    let about = frame.about()?;
+    work::run(py, threads, move || {
+        let (field, potential) = (field_view(&about.grid, &field)?, field_view(&about.grid, &potential)?);
+        let figure = BudgetFigure::new(field, potential, about.units)?.title(&about.name);
+        both(|format| figure.render(format))
+    })
+}
+
+/// Bz on one horizontal plane.
+#[pyfunction]
+pub fn draw_map(py: Python<'_>, frame: Frame, values: Lent<Ix2>, title: String) -> PyResult<Drawn> {
+    let about = frame.about()?;
+    work::run_small(py, move || {
+        let [x, y, _] = [0, 1, 2].map(|a| [0.0, about.grid.lengths()[a]].map(|end| about.grid.origin()[a] + end));
+        let length = about.units.length().map_or("grid units".into(), |unit| unit.to_string());
+        let map = Map::new(values.view())
+            .extent(x, y)
+            .palette(Palette::Magnetogram)
+            .title(title)
+            .x_label(format!("x ({length})"))
+            .y_label(format!("y ({length})"))
+            .bar_label(about.units.field().map_or("Bz".into(), |unit| format!("Bz ({unit})")));
+        both(|format| map.render(format))
+    })
+}
+
+/// Named curves over `x`, on a logarithmic scale if any value can be shown on one. `labels` are the title, x and y.
+#[pyfunction]
+pub fn draw_chart(
+    py: Python<'_>,
+    labels: [String; 3],
+    x: Vec<f64>,
+    curves: Vec<(String, Vec<f64>)>,
+) -> PyResult<Drawn> {
+    work::run_small(py, move || {
+        let [title, x_label, y_label] = labels;
+        let mut chart = Chart::new().title(title).x_label(x_label).y_label(y_label);
+        if curves.iter().flat_map(|(_, values)| values).any(|&value| value > 0.0) {
+            chart = chart.log_y();
+        }
+        for ((label, values), &colour) in curves.into_iter().zip(COLOURS.iter().cycle()) {
+            chart = chart.series(Series::new(label, x.iter().zip(values).map(|(&x, y)| [x, y])).colour(colour));
+        }
+        both(|format| chart.render(format))
+    })
+}
+
+#[pyfunction]
+pub fn save_picture(path: PathBuf, png: &[u8], svg: &[u8], force: bool) -> PyResult<()> {
+    outputs::check(&path, Content::Picture, &[], force).map_err(raise)?;
+    let bytes = if potbox_figures::check_output(&path).map_err(raise)? == Format::Png { png } else { svg };
+    write_atomically(&path, |file| file.write_all(bytes)).naming(&outputs::cannot_write(&path)).map_err(raise)
+}
