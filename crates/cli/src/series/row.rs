@@ -80,7 +80,8 @@ impl Row {
             return Err(format!("has {} cells where {} are needed", cells.len(), COLUMNS.len()));
         }
         let meant = cells.iter().zip(COLUMNS).map(|(text, (name, kind, _))| match kind {
-            Cell::Text => Ok(text.strip_prefix('\'').filter(|rest| needs_guard(rest)).unwrap_or(text)),
+            // Only in a path do spaces at the ends mean anything.
+            Cell::Text => Ok(unguarded(if name == "input" { text } else { text.trim() })),
             _ if text.trim().is_empty() => Ok(""),
             Cell::Number if text.trim().parse().is_ok_and(f64::is_finite) => Ok(text.trim()),
             // pandas writes a column of whole numbers as 9.0 if one of its cells is empty.
@@ -134,6 +135,10 @@ fn line(cells: impl Iterator<Item = String>) -> String {
 fn needs_guard(text: &str) -> bool {
     let start = text.trim_start_matches('\'').trim_start();
     start.starts_with(['=', '+', '-', '@', '＝', '＋', '－', '＠'])
+}
+
+fn unguarded(text: &str) -> &str {
+    text.strip_prefix('\'').filter(|rest| needs_guard(rest)).unwrap_or(text)
 }
 
 fn cell_text(value: &Value) -> String {

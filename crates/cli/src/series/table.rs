@@ -7,6 +7,7 @@ use std::path::{Path, PathBuf};
 
 use csv::StringRecord;
 use potbox::grid::output::write_atomically;
+use unicode_normalization::UnicodeNormalization;
 
 use super::row::{COLUMNS, CSV_VERSION, Row, header};
 use crate::failure::{Failure, Naming, Result};
@@ -105,9 +106,10 @@ impl Table {
     }
 }
 
-/// The same for `a.nc`, `./a.nc` and its full path.
+/// The same for `a.nc`, `./a.nc` and its full path, and for accents as macOS and as Linux spell them.
 fn identity(name: &str) -> PathBuf {
-    std::path::absolute(name).unwrap_or_else(|_| name.into())
+    let name: String = name.nfc().collect();
+    std::path::absolute(&name).unwrap_or_else(|_| name.into())
 }
 
 /// Two runs on one file would double its rows. A file system without locks is left to the user.
@@ -156,7 +158,7 @@ fn parse(bytes: &[u8], settings: &str) -> Result<Vec<Row>> {
         )));
     }
     // A failed row holds no result, and other settings may be just what mends it.
-    if let Some(row) = rows.iter().find(|row| row.is_finished() && row.text("settings").trim() != settings.trim()) {
+    if let Some(row) = rows.iter().find(|row| row.is_finished() && row.text("settings") != settings.trim()) {
         return Err(Failure::data(format!(
             "it was made with other settings ({}) than these ({settings}); give the same ones, or name another file",
             row.text("settings")
@@ -168,12 +170,17 @@ fn parse(bytes: &[u8], settings: &str) -> Result<Vec<Row>> {
 /// No cell holds a line end, so each line is read alone and a stray quote cannot swallow the rows after it.
 fn cells(line: &str) -> StringRecord {
     let mut reader = csv::ReaderBuilder::new().has_headers(false).from_reader(line.as_bytes());
-    reader.records().next().and_then(Result::ok).unwrap_or_default()
+    let mut cells = reader.records().next().and_then(Result::ok).unwrap_or_default();
+    // Spreadsheets leave empty columns on the right.
+    if cells.iter().skip(COLUMNS.len()).all(|cell| cell.trim().is_empty()) {
+        cells.truncate(COLUMNS.len());
+    }
+    cells
 }
 
 fn check_header(cells: &StringRecord) -> Result<()> {
-    let has = |name: &str| cells.iter().any(|cell| cell.contains(name));
-    if cells.iter().map(str::trim).eq(COLUMNS.iter().map(|(name, ..)| *name)) {
+    let has = |name: &str| cells.iter().any(|cell| cell.to_lowercase().contains(name));
+    if cells.iter().map(|cell| cell.trim().to_lowercase()).eq(COLUMNS.iter().map(|(name, ..)| *name)) {
         Ok(())
     } else if !has("csv_version") {
         Err(Failure::data("its first line is not the header of a potbox series; name another file"))

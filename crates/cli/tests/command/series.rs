@@ -73,9 +73,18 @@ fn a_table_cut_anywhere_resumes_to_the_same_bytes() {
 fn a_table_saved_again_on_windows_resumes() {
     let (scratch, whole) = series();
     let first_rows: Vec<&str> = whole.lines().take(3).collect();
-    fs::write(scratch.path("t.csv"), format!("\u{feff}{}\r\n,,,\r\n\r\n", first_rows.join("\r\n"))).unwrap();
+    fs::write(scratch.path("t.csv"), format!("\u{feff}{}\r\n,,,\r\n\r\n", first_rows.join(",\r\n"))).unwrap();
     assert!(scratch.ok("budget ./1.nc ./2.nc 3.nc --csv t.csv --resume").err.contains("2 of 3"));
     assert_eq!(scratch.text("t.csv"), whole);
+}
+
+#[test]
+fn an_accent_is_the_same_in_either_spelling() {
+    let scratch = Scratch::new();
+    scratch.twisted("\u{e9}.nc", 1);
+    scratch.ok("budget \u{e9}.nc --csv t.csv");
+    scratch.ok("budget e\u{301}.nc --csv t.csv --resume");
+    assert_eq!(scratch.rows("t.csv").len(), 1);
 }
 
 #[test]
