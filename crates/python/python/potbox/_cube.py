@@ -99,6 +99,10 @@ class Cube(OnGrid):
         """A map of Bz on the horizontal plane of nodes numbered ``level``."""
         return _picture.of_plane(self._frame, self._values[2], level)
 
+    def _potential(self) -> Array | None:
+        """φ as the native module takes it."""
+        return None if self._phi is None else _arrays.doubles(self._phi)
+
     def _rows(self) -> Rows:
         held = [name for name, array in [("b", self._values), ("phi", self._phi), ("a", self._a)] if array is not None]
         rows = [("Field unit", self.field_unit or "not given"), ("Arrays", ", ".join(held))]

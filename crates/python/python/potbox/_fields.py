@@ -122,7 +122,7 @@ def compare(
 ) -> Comparison:
     """The paper's error measures (Eq. 24–27) and the energies of two fields on one grid. Either may be a `Solution`."""
     cubes = [_files.as_cube(b, _options.reading(spacing=spacing, crop=crop), threads) for b in (field, reference)]
-    found, exact = ((cube._frame, _arrays.components(cube._values), cube._phi) for cube in cubes)
+    found, exact = ((cube._frame, _arrays.components(cube._values), cube._potential()) for cube in cubes)
     result = Comparison(cubes[0]._frame, *_native.compare(found, exact, threads))
     warn(result.warnings, already=[*cubes[0].warnings, *(f"in the reference, {text}" for text in cubes[1].warnings)])
     return result

@@ -70,7 +70,7 @@ def write(
     def contents() -> Any:
         cube = b._cube(vector_potential) if isinstance(b, Solution) else b
         a = None if cube._a is None else (_arrays.components(cube._a), cube.gauge or "")
-        return _arrays.components(cube._values), cube._phi, a, cube.method
+        return _arrays.components(cube._values), cube._potential(), a, cube.method
 
     _native.write(os.fsdecode(path), b._frame, contents, vector_potential, force, threads)
 
