@@ -32,16 +32,18 @@ impl EdgeStencil {
     }
 }
 
+/// The slope from degree d errs by about the next term of Newton's series, Δ^(d+1) g / (d + 1). Noise and pixel-scale
+/// structure make those terms grow, so the smallest marks the best degree. But on smooth data they level off unevenly,
+/// and a dip is chance. So the further the terms have fallen, the more a later one may exceed the smallest.
 fn best_degree(values: ArrayView2<f64>) -> usize {
-    let top = (MAX_DEGREE + 1).min(values.nrows() - 1);
-    let mut table = values.slice(s![..=top, ..]).to_owned();
-    let mut best = (0, f64::INFINITY);
-    for order in 1..=top {
-        table = &table.slice(s![1.., ..]) - &table.slice(s![..-1, ..]);
-        let size = table.row(0).dot(&table.row(0)).sqrt() / order as f64;
-        if size < best.1 {
-            best = (order - 1, size);
-        }
+    let terms = (MAX_DEGREE + 1).min(values.nrows() - 1);
+    let mut differences = values.slice(s![..=terms, ..]).to_owned();
+    let mut sizes = Vec::with_capacity(terms);
+    for order in 1..=terms {
+        differences = &differences.slice(s![1.., ..]) - &differences.slice(s![..-1, ..]);
+        sizes.push(differences.row(0).dot(&differences.row(0)).sqrt() / order as f64);
     }
-    best.0
+    let smallest = sizes.iter().copied().fold(f64::INFINITY, f64::min);
+    let allowed = (smallest.cbrt().powi(2) * sizes[0].cbrt()).max(smallest);
+    sizes.iter().rposition(|&size| size <= allowed).unwrap_or(0)
 }
