@@ -1,6 +1,6 @@
 //! The integrals of a budget, and the repeats and checks from which their errors are judged.
 
-use ndarray::{Array3, Zip};
+use ndarray::Zip;
 use potbox_compensate::NetFlux;
 use potbox_fd_poisson::Poisson;
 use potbox_grid::{Axis, Differences, Face, Field, FieldView, Grid, NormalField, Quadrature, interpolate};
@@ -91,14 +91,15 @@ impl Integrals {
 #[derive(Debug)]
 pub(super) struct Evidence {
     pub grid: Grid,
+    pub tolerance: f64,
     pub fine: Integrals,
     /// The same with about half the nodes along each axis.
     pub coarse: Integrals,
     pub net_flux: NetFlux,
     pub photospheric_flux: f64,
     pub decomposition: Decomposition,
-    /// ∫(∇·B)²/8π and the same for Bj. With the energy of the gradient part, it gives that part's length scale.
-    pub divergence_energies: [f64; 2],
+    /// ∫(∇·B)²/8π. With the energy of the gradient part, it gives that part's length scale.
+    pub divergence_energy: f64,
 }
 
 impl Evidence {
@@ -110,13 +111,12 @@ impl Evidence {
         let fine = Integrals::new(field, current.view())?;
 
         let (poisson, closed) = (Poisson::new(&grid), faces.map(|_, _| 0.0));
-        let gradient_scalar = |field: FieldView| -> Result<(Array3<f64>, f64), Error> {
-            let divergence = Differences::new(&grid, Differences::DEFAULT_ORDER).divergence(field)?;
-            let squares: f64 = divergence.as_slice().map_or(0.0, |all| ndarray::aview1(all).dot(&ndarray::aview1(all)));
-            let energy = squares * grid.spacing().iter().product::<f64>() / (8.0 * std::f64::consts::PI);
-            Ok((poisson.solve(&closed, Some(divergence))?, energy))
-        };
-        let ((psi, of_field), (current_psi, of_current)) = (gradient_scalar(field)?, gradient_scalar(current.view())?);
+        let differences = Differences::new(&grid, Differences::DEFAULT_ORDER);
+        let divergence = differences.divergence(field)?;
+        let flat = ndarray::aview1(divergence.as_slice().unwrap_or_default());
+        let divergence_energy = flat.dot(&flat) * grid.spacing().iter().product::<f64>() / (8.0 * std::f64::consts::PI);
+        let psi = poisson.solve(&closed, Some(divergence))?;
+        let current_psi = poisson.solve(&closed, Some(differences.divergence(&current)?))?;
         let decomposition = Decomposition::new((field, psi.view()), (current.view(), current_psi.view()))?;
         drop((psi, current_psi, current));
 
@@ -125,12 +125,13 @@ impl Evidence {
         let coarse_current = current_part(coarse_field.view(), &coarse_solver.solve(&NormalField::of(&coarse_field))?)?;
         Ok(Self {
             grid,
+            tolerance: solver.tolerance(),
             fine,
             coarse: Integrals::new(coarse_field.view(), coarse_current.view())?,
             net_flux: solution.net_flux(),
             photospheric_flux: 0.5 * Quadrature::new(&grid, 1).plane(Axis::Z, faces.face(Face::BOTTOM).abs().view())?,
             decomposition,
-            divergence_energies: [of_field, of_current],
+            divergence_energy,
         })
     }
 }
