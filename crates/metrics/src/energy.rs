@@ -41,8 +41,8 @@ pub fn virial_energy<'a>(field: impl Into<FieldView<'a>>) -> Result<f64, Error> 
     let field = field.into();
     let grid = field.grid();
     let integral = over_faces(field, |w, node, b| {
-        // From the centre of the box: any origin gives the same energy, and a far one only adds error.
-        let r = [0, 1, 2].map(|a| node[a] as f64 * grid.spacing()[a] - 0.5 * grid.lengths()[a]);
+        // Any origin gives the same energy. One on the bottom face gives its strong field's errors no lever.
+        let r = [0, 1, 2].map(|a| node[a] as f64 * grid.spacing()[a] - [0.5, 0.5, 0.0][a] * grid.lengths()[a]);
         let dot = |p: [f64; 3], q: [f64; 3]| p[0] * q[0] + p[1] * q[1] + p[2] * q[2];
         0.5 * dot(b, b) * r[w] - b[w] * dot(r, b)
     })?;
