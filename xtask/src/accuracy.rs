@@ -1,0 +1,150 @@
+//! The high-order method against exact fields, and against Case II where the data are rough.
+
+use std::path::PathBuf;
+
+use anyhow::Result;
+use potbox::metrics::{Region, RelativeErrors};
+use potbox::{Face, FieldView, Grid, Method, NormalField, Solver};
+use potbox_models::PointSources;
+
+use crate::region::ActiveRegion;
+use crate::report::{Table, Targets, median, short};
+use crate::seeded::Seeded;
+
+#[derive(clap::Args)]
+pub struct Options {
+    /// A radial-field FITS magnetogram. Without one, a synthetic region stands in and its rows have no targets
+    #[arg(long, value_name = "FILE")]
+    magnetogram: Option<PathBuf>,
+    /// Seed of the windows and the noise
+    #[arg(long, default_value_t = 1)]
+    seed: u64,
+}
+
+struct Study {
+    table: Table,
+    targets: Targets,
+    random: Seeded,
+}
+
+pub fn run(options: &Options) -> Result<()> {
+    let region = ActiveRegion::open(options.magnetogram.as_deref())?;
+    let title = format!("Relative error of the high-order B, with {}", region.name());
+    let table = Table::new(title, &["Case", "Measure", "Value", "Target"]);
+    let mut study = Study { table, targets: Targets::default(), random: Seeded::new(options.seed) };
+    study.smooth()?;
+    study.noisy()?;
+    study.windows(&region)?;
+    let field = region.paper_box().field()?;
+    let mean = errors(Method::HighOrder, &NormalField::of(&field), field.view())?.summary(Region::Volume).mean();
+    study.row("Active region, the paper's box", "volume mean", mean, region.is_real.then_some(1.4e-4));
+    println!("{}", study.table.markdown());
+    study.targets.finish()
+}
+
+fn errors(method: Method, faces: &NormalField, exact: FieldView) -> Result<RelativeErrors> {
+    Ok(RelativeErrors::new(&Solver::new(faces.grid(), method)?.solve(faces)?.field()?, exact)?)
+}
+
+/// The high-order mean error over Case II's, in the volume and on the surface.
+fn ratios_to_fourier(faces: &NormalField, exact: FieldView) -> Result<[f64; 2]> {
+    let (ours, fourier) = (errors(Method::HighOrder, faces, exact)?, errors(Method::Fourier, faces, exact)?);
+    Ok([Region::Volume, Region::Surface].map(|region| ours.summary(region).mean() / fourier.summary(region).mean()))
+}
+
+impl Study {
+    fn row(&mut self, case: &str, measure: &str, value: f64, limit: Option<f64>) {
+        let target =
+            limit.map_or("none".into(), |limit| self.targets.at_most(&format!("{case}, {measure}"), value, limit));
+        self.table.push([case.into(), measure.into(), short(value), target]);
+    }
+
+    fn smooth(&mut self) -> Result<()> {
+        let grid = PointSources::paper_grid();
+        let field = PointSources::two_charges().field(&grid)?;
+        let found = errors(Method::HighOrder, &NormalField::of(&field), field.view())?;
+        self.row("Two charges", "volume mean", found.summary(Region::Volume).mean(), Some(7e-6));
+        self.row("Two charges", "surface mean", found.summary(Region::Surface).mean(), Some(1e-5));
+        self.row("Two charges", "surface maximum", found.summary(Region::Surface).max(), Some(2.5e-4));
+
+        let finer =
+            Grid::new(grid.shape().map(|n| 2 * n - 1), grid.spacing().map(|h| h / 2.0))?.with_origin(grid.origin())?;
+        let field = PointSources::two_charges().field(&finer)?;
+        let mean = errors(Method::HighOrder, &NormalField::of(&field), field.view())?.summary(Region::Volume).mean();
+        self.row("Two charges, half the spacing", "volume mean", mean, Some(5e-8));
+
+        let mut means = Vec::new();
+        for _ in 0..40 {
+            let random = &mut self.random;
+            let grid = Grid::new([0; 3].map(|_| random.integer(25, 50)), [0; 3].map(|_| random.uniform(0.8, 1.25)))?;
+            let [lx, ly, _] = grid.lengths();
+            let mut source =
+                |_| (random.normal(), [random.uniform(0.0, lx), random.uniform(0.0, ly), -random.uniform(4.0, 10.0)]);
+            let field = PointSources::new([0; 3].map(&mut source))?.field(&grid)?;
+            means.push(
+                errors(Method::HighOrder, &NormalField::of(&field), field.view())?.summary(Region::Volume).mean(),
+            );
+        }
+        let case = "40 seeded sets of charges, 4 to 10 cells deep";
+        self.row(case, "median volume mean", median(means.iter().copied()), None);
+        self.row(case, "worst volume mean", means.iter().copied().fold(0.0, f64::max), None);
+        Ok(())
+    }
+
+    fn noisy(&mut self) -> Result<()> {
+        let field = PointSources::two_charges().field(&PointSources::paper_grid())?;
+        let exact = NormalField::of(&field);
+        let mut worst = [0.0f64; 2];
+        for level in [0.001, 0.003, 0.01, 0.03, 0.1] {
+            // In proportion to each value, and to the RMS of its face.
+            for local in [true, false, true, false] {
+                let faces = Face::ALL.map(|face| {
+                    let rms = exact.face(face).pow2().mean().unwrap_or(0.0).sqrt();
+                    exact
+                        .face(face)
+                        .mapv(|value| value + level * self.random.normal() * if local { value } else { rms })
+                });
+                let ratios = ratios_to_fourier(
+                    &NormalField::new(field.grid(), faces.each_ref().map(|face| face.view()))?,
+                    field.view(),
+                )?;
+                worst = [0, 1].map(|region| worst[region].max(ratios[region]));
+            }
+        }
+        let case = "Two charges, 20 draws of 0.1% to 10% noise";
+        self.row(case, "worst volume mean over Case II's", worst[0], Some(1.2));
+        self.row(case, "worst surface mean over Case II's", worst[1], Some(1.2));
+        let [volume, _] = ratios_to_fourier(&exact.map(|_, value| f64::from(value as f32)), field.view())?;
+        self.row("Two charges in float32", "volume mean over Case II's", volume, Some(1.2));
+        Ok(())
+    }
+
+    /// Boxes cut from one large extrapolation. Every other one has a side through a sunspot.
+    fn windows(&mut self, region: &ActiveRegion) -> Result<()> {
+        let mut ratios = Vec::new();
+        for bin in [1, 2] {
+            let field = region.extrapolation().bin(bin).height(80).field()?;
+            let [nx, ny, _] = field.grid().shape();
+            let bottom = NormalField::of(&field).face(Face::BOTTOM).abs();
+            let peak = bottom.fold(0.0, |peak: f64, &value| peak.max(value));
+            let spots: Vec<_> =
+                bottom.indexed_iter().filter(|&(_, &value)| value > 0.6 * peak).map(|(at, _)| at).collect();
+            for window in 0..10 {
+                let random = &mut self.random;
+                let (width, depth) = (random.integer(48, 140).min(nx), random.integer(48, 120).min(ny));
+                let (mut x, mut y) = (random.integer(0, nx - width), random.integer(0, ny - depth));
+                if window % 2 == 0 {
+                    let spot = spots[random.integer(0, spots.len() - 1)];
+                    (x, y) =
+                        (spot.0.min(nx - width), spot.1.saturating_sub(random.integer(0, depth - 1)).min(ny - depth));
+                }
+                let exact = field.view().crop(&[x..x + width, y..y + depth, 0..random.integer(40, 80)])?;
+                ratios.push(ratios_to_fourier(&NormalField::of(exact), exact)?[0]);
+            }
+        }
+        let (case, limit) = ("Active region, 20 windows", |limit| region.is_real.then_some(limit));
+        self.row(case, "worst volume mean over Case II's", ratios.iter().copied().fold(0.0, f64::max), limit(1.1));
+        self.row(case, "median volume mean over Case II's", median(ratios), limit(0.5));
+        Ok(())
+    }
+}

@@ -1,0 +1,72 @@
+//! The Python process that runs the peers, in an environment of its own.
+
+use std::io::{BufRead, BufReader, Write};
+use std::path::Path;
+use std::process::{Child, ChildStdout, Command, Stdio};
+use std::time::Duration;
+
+use anyhow::{Context, Result, ensure};
+use serde_json::{Value, json};
+
+/// MKL exists only for x86-64.
+pub const SOLVERS: &[&str] = if cfg!(target_arch = "x86_64") { &["MKL", "SciPy"] } else { &["SciPy"] };
+
+pub struct Peers {
+    process: Child,
+    answers: BufReader<ChildStdout>,
+}
+
+impl Peers {
+    /// Installs what is missing, and with `package` builds and installs potbox's own Python package.
+    pub fn start(package: bool) -> Result<Self> {
+        let root = Path::new(env!("CARGO_MANIFEST_DIR")).parent().context("the workspace has no root")?;
+        let environment = root.join("target/bench-venv");
+        let python = environment.join("bin/python");
+        let run = |command: &mut Command| {
+            ensure!(command.stdout(std::io::stderr()).status()?.success(), "{command:?} failed");
+            Ok(())
+        };
+        let pip = || {
+            let mut command = Command::new(&python);
+            command.args(["-m", "pip", "install", "--quiet"]);
+            command
+        };
+        if !python.exists() {
+            run(Command::new("python3").args(["-m", "venv"]).arg(&environment))?;
+        }
+        run(pip().args(["numpy>=2", "scipy", "h5py", "netCDF4"]).args(SOLVERS.contains(&"MKL").then_some("mkl")))?;
+        if package {
+            run(pip().args(["--force-reinstall", "--no-deps"]).arg(root))?;
+        }
+        let mut process = Command::new(&python)
+            .arg(root.join("xtask/peers.py"))
+            .stdin(Stdio::piped())
+            .stdout(Stdio::piped())
+            .spawn()?;
+        let answers = BufReader::new(process.stdout.take().context("the peers have no output")?);
+        Ok(Self { process, answers })
+    }
+
+    /// The seconds that a job took. If it computes a field, its answer must be close to the analytic one.
+    pub fn time(&mut self, job: &str, shape: [usize; 3], path: Option<&Path>) -> Result<f64> {
+        let request = json!({"job": job, "shape": shape, "threads": rayon::current_num_threads(), "path": path});
+        writeln!(self.process.stdin.as_mut().context("the peers have no input")?, "{request}")?;
+        let mut line = String::new();
+        self.answers.read_line(&mut line)?;
+        let answer: Value = serde_json::from_str(&line).with_context(|| format!("the peers failed on {request}"))?;
+        ensure!(
+            answer.get("error").is_none_or(|error| error.as_f64().is_some_and(|error| error < 1e-3)),
+            "{job} is wrong: {answer}"
+        );
+        // OpenMP threads spin for 0.2 s after their work, and would slow whatever is timed next.
+        std::thread::sleep(Duration::from_millis(if job == "MKL" { 250 } else { 0 }));
+        Ok(answer["seconds"].as_f64().unwrap_or(0.0))
+    }
+}
+
+impl Drop for Peers {
+    fn drop(&mut self) {
+        // Waiting closes the input, which ends the script.
+        let _ = self.process.wait();
+    }
+}

@@ -1,0 +1,127 @@
+//! The work that is timed, on the two charges. Each job checks its answer after the clock has stopped.
+
+use std::time::Instant;
+
+use anyhow::{Result, ensure};
+use ndarray::Array3;
+use potbox::{Field, FieldView, Gauge, Grid, Method, NormalField, Solver};
+use potbox_models::{PointSources, synthetic_magnetogram};
+use rayon::prelude::*;
+
+pub const PAPER_SHAPE: [usize; 3] = [300, 300, 256];
+
+pub struct Problem {
+    pub grid: Grid,
+    pub faces: NormalField,
+    /// False for rough faces, whose exact field is not at hand.
+    analytic: bool,
+}
+
+/// The seconds that `work` takes, and its result, which is dropped off the clock.
+pub fn timed<T>(work: impl FnOnce() -> Result<T>) -> Result<(f64, T)> {
+    let start = Instant::now();
+    let result = work()?;
+    Ok((start.elapsed().as_secs_f64(), result))
+}
+
+impl Problem {
+    /// The same field as in peers.py.
+    pub fn new(shape: [usize; 3]) -> Result<Self> {
+        let grid = Grid::new(shape, [2.0 / (shape[0] - 1) as f64; 3])?.with_origin([-1.0, -1.0, 0.0])?;
+        let charges = PointSources::two_charges();
+        Ok(Self { grid, faces: NormalField::from_fn(&grid, |point| charges.field_at(point))?, analytic: true })
+    }
+
+    /// A synthetic active region, with structure at the pixel scale. It needs more modes than the charges.
+    pub fn rough(shape: [usize; 3]) -> Result<Self> {
+        let bz = synthetic_magnetogram(1, [shape[0], shape[1]])?;
+        let field = potbox_models::Extrapolation::new(bz.view(), [1.0; 2]).height(shape[2]).field()?;
+        Ok(Self { grid: *field.grid(), faces: NormalField::of(&field), analytic: false })
+    }
+
+    pub fn cube(&self) -> Result<Field> {
+        Ok(PointSources::two_charges().field(&self.grid)?)
+    }
+
+    /// Plans, solves and allocates B.
+    pub fn field(&self, method: Method) -> Result<f64> {
+        let (seconds, field) = timed(|| Ok(Solver::new(&self.grid, method)?.solve(&self.faces)?.field()?))?;
+        self.check_field(&field).map(|()| seconds)
+    }
+
+    /// The same from a cube, which is checked for NaN first, as the Python package must.
+    pub fn field_from_cube(&self, cube: &Field) -> Result<f64> {
+        let (seconds, field) = timed(|| {
+            let faces = NormalField::of(FieldView::new(&self.grid, cube.array())?);
+            Ok(Solver::new(&self.grid, Method::HighOrder)?.solve(&faces)?.field()?)
+        })?;
+        self.check_field(&field).map(|()| seconds)
+    }
+
+    /// B with a plan and a buffer that already exist.
+    pub fn field_again(&self, solver: &Solver, field: &mut Field) -> Result<f64> {
+        let (seconds, ()) = timed(|| Ok(solver.solve(&self.faces)?.field_into(field)?))?;
+        self.check_field(field).map(|()| seconds)
+    }
+
+    /// φ, B and A, all held at once.
+    pub fn everything(&self, method: Method) -> Result<f64> {
+        let (seconds, (potential, field, _)) = timed(|| {
+            let solution = Solver::new(&self.grid, method)?.solve(&self.faces)?;
+            Ok((solution.potential()?, solution.field()?, solution.vector_potential(Gauge::Coulomb)?))
+        })?;
+        self.check_potential(&potential).and(self.check_field(&field)).map(|()| seconds)
+    }
+
+    pub fn finite_difference_potential(&self) -> Result<f64> {
+        let (seconds, potential) =
+            timed(|| Ok(Solver::new(&self.grid, Method::FiniteDifference)?.solve(&self.faces)?.potential()?))?;
+        self.check_potential(&potential).map(|()| seconds)
+    }
+
+    /// The machine's limit: allocating B and writing it once.
+    pub fn fill(&self) -> Result<f64> {
+        let (seconds, _) = timed(|| {
+            let mut field = Field::zeros(&self.grid)?;
+            field
+                .array_mut()
+                .into_slice()
+                .into_par_iter()
+                .flat_map(|all| all.par_chunks_mut(1 << 20))
+                .for_each(|chunk| chunk.fill(1.0));
+            Ok(std::hint::black_box(field))
+        })?;
+        Ok(seconds)
+    }
+
+    pub fn check_points(&self, points: &[[f64; 3]], found: &[[f64; 3]], limit: f64) -> Result<()> {
+        let charges = PointSources::two_charges();
+        for (&point, found) in points.iter().zip(found).filter(|_| self.analytic) {
+            let exact = charges.field_at(point);
+            let error = (0..3).map(|a| (found[a] - exact[a]).abs()).fold(0.0, f64::max) / self.faces.peak();
+            ensure!(error < limit, "B errs by {error:e} of its peak at {point:?}");
+        }
+        Ok(())
+    }
+
+    fn sample_nodes(&self) -> impl Iterator<Item = [usize; 3]> {
+        let shape = self.grid.shape();
+        (0..1000).map(move |n| [n * 7 % shape[0], n * 11 % shape[1], n * 13 % shape[2]])
+    }
+
+    fn check_field(&self, field: &Field) -> Result<()> {
+        let values = |node: [usize; 3]| (self.grid.position(node), field.view().components().map(|b| b[node]));
+        let (points, found): (Vec<_>, Vec<_>) = self.sample_nodes().map(values).unzip();
+        self.check_points(&points, &found, 1e-3)
+    }
+
+    fn check_potential(&self, potential: &Array3<f64>) -> Result<()> {
+        let charges = PointSources::two_charges();
+        let exact: ndarray::Array1<f64> =
+            self.sample_nodes().map(|node| charges.potential_at(self.grid.position(node))).collect();
+        let found: ndarray::Array1<f64> = self.sample_nodes().map(|node| potential[node]).collect();
+        let error = (found - &exact).std(0.0) / exact.std(0.0);
+        ensure!(!self.analytic || error < 1e-3, "φ errs by {error:e}");
+        Ok(())
+    }
+}
