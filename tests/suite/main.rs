@@ -1,0 +1,9 @@
+//! Tests that cross crates. They form one program, because each program is slow to link.
+
+mod accuracy;
+mod bad_input;
+mod budget;
+mod clean;
+mod common;
+mod equations;
+mod symmetry;
