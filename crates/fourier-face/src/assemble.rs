@@ -6,95 +6,72 @@
 
 use std::array::from_fn;
 
-use potbox_grid::stencil::vectorised;
 use pulp::{Arch, Simd, WithSimd, bytemuck};
 
-use crate::plan::Parts;
 use crate::planes::row_of;
-use crate::skeleton::{ALIGNMENT, Block};
+use crate::skeleton::{ALIGNMENT, Block, Skeleton};
 
 /// A tile spans this many nodes along x and y, and `ALIGNMENT` along z.
-pub(crate) const TILE: usize = 4;
+const TILE: usize = 4;
+/// The slabs of one task. Its tiles share the x planes, which come from main memory.
+pub(crate) const SLABS: usize = ALIGNMENT;
 
-type Run = [f64; ALIGNMENT];
+/// Consecutive values along z, on one cache line.
+#[derive(Clone, Copy, Default)]
+#[repr(align(64))]
+struct Run([f64; ALIGNMENT]);
 
-/// Where the skeleton planes are kept. One slab's stash holds its row of each y plane, then of each z plane.
-#[derive(Clone, Copy)]
-pub(crate) struct Layout {
-    pub padded_ny: usize,
-    pub padded_nz: usize,
-    pub z_start: usize,
-    z_len: usize,
-}
-
-impl Layout {
-    pub fn new(plan: &Parts) -> Self {
-        let [_, ny, nz] = plan.grid.shape();
-        Self {
-            padded_ny: ny.next_multiple_of(TILE),
-            padded_nz: nz.next_multiple_of(ALIGNMENT),
-            z_start: plan.skeletons[1].nodes.len() * nz,
-            z_len: plan.skeletons[2].nodes.len() * ny,
-        }
-    }
-
-    pub fn stash_len(&self) -> usize {
-        self.z_start + self.z_len
-    }
-}
-
-/// The y and z planes' rows for `TILE` slabs, in the order in which the kernel reads them.
+/// The skeleton planes' rows, in the order in which the kernel reads them.
 #[derive(Default)]
 pub(crate) struct Packed {
-    /// By block along y, run along z, plane and slab.
-    y: Vec<[Run; TILE]>,
-    /// By tile along y, plane, slab and node along y.
-    z: Vec<[[f64; TILE]; TILE]>,
+    /// For one tile along y: by run along z, plane and line.
+    x: Vec<[Run; TILE]>,
+    /// For each tile along x: by block along y, run along z, plane and slab.
+    y: [Vec<[Run; TILE]>; SLABS / TILE],
+    /// For each tile along x: by tile along y, plane, slab and line.
+    z: [Vec<[[f64; TILE]; TILE]>; SLABS / TILE],
 }
 
 pub(crate) struct Assembly<'a> {
-    plan: &'a Parts,
-    layout: Layout,
-    x_planes: &'a [Run],
-    has_y: bool,
-    has_z: bool,
+    pub shape: [usize; 3],
+    pub skeletons: [&'a Skeleton; 3],
+    /// By plane, y and z.
+    pub x_planes: &'a [f64],
 }
 
-impl<'a> Assembly<'a> {
-    /// A pair of faces that adds nothing to the output has no planes.
-    pub fn new(plan: &'a Parts, x_planes: &'a [f64], has_y: bool, has_z: bool) -> Self {
-        Self { plan, layout: Layout::new(plan), x_planes: x_planes.as_chunks().0, has_y, has_z }
+impl Assembly<'_> {
+    /// Writes the slabs that start at node `first_slab` along x. A slab's stash holds its row of each y plane, then of
+    /// each z plane. Without separate `stashes`, each slab starts with its own.
+    pub fn write(&self, first_slab: usize, stashes: Option<&[f64]>, slabs: &mut [f64], packed: &mut Packed) {
+        Arch::new().dispatch(Task { assembly: self, first_slab, stashes, slabs, packed });
     }
 
-    /// Copies the stashes of up to `TILE` slabs, after which the slabs may be overwritten.
-    pub fn pack<'s>(&self, stashes: impl Iterator<Item = &'s [f64]>, packed: &mut Packed) {
-        let [_, ny, nz] = self.plan.grid.shape();
-        let (runs, z_planes) = (self.layout.padded_nz / ALIGNMENT, self.plan.skeletons[2].nodes.len());
-        packed.y.resize(self.plan.skeletons[1].nodes.len() * runs, Default::default());
-        packed.z.resize(self.layout.padded_ny / TILE * z_planes, Default::default());
-        vectorised(
-            #[inline(always)]
-            || {
-                for (slab, stash) in stashes.take(TILE).enumerate() {
-                    for block in self.plan.skeletons[1].blocks.iter().filter(|_| self.has_y) {
-                        let (start, rank) = (block.planes.start, block.planes.len());
-                        for (r, row) in stash[start * nz..].chunks(nz).take(rank).enumerate() {
-                            scatter(row, |run, values| packed.y[start * runs + run * rank + r][slab] = values);
-                        }
-                    }
-                    for (r, row) in
-                        stash[self.layout.z_start..].chunks(ny).take(z_planes).enumerate().filter(|_| self.has_z)
-                    {
-                        scatter(row, |tile, values| packed.z[tile * z_planes + r][slab] = values);
-                    }
-                }
-            },
-        );
+    #[inline(always)]
+    fn pack_stash(&self, slab: usize, stash: &[f64], packed: &mut Packed) {
+        let ([_, ny, nz], [_, y_planes, z_planes]) = (self.shape, self.skeletons.map(|skeleton| skeleton.nodes.len()));
+        let (runs, y, z) = (nz.div_ceil(ALIGNMENT), &mut packed.y[slab / TILE], &mut packed.z[slab / TILE]);
+        y.resize(y_planes * runs, Default::default());
+        z.resize(ny.div_ceil(TILE) * z_planes, Default::default());
+        for block in &self.skeletons[1].blocks {
+            let (start, rank) = (block.planes.start, block.planes.len());
+            for (r, row) in stash[start * nz..].chunks(nz).take(rank).enumerate() {
+                scatter(row, |run, values| y[start * runs + run * rank + r][slab % TILE] = Run(values));
+            }
+        }
+        for (r, row) in stash[y_planes * nz..].chunks(ny).take(z_planes).enumerate() {
+            scatter(row, |tile, values| z[tile * z_planes + r][slab % TILE] = values);
+        }
     }
 
-    /// Writes the slabs that start at node `first_slab` along x.
-    pub fn write(&self, first_slab: usize, packed: &Packed, slabs: &mut [f64]) {
-        Arch::new().dispatch(Slabs { assembly: self, first_slab, packed, slabs });
+    #[inline(always)]
+    fn pack_x(&self, block: &Block, first_line: usize, x: &mut Vec<[Run; TILE]>) {
+        let ([_, ny, nz], rank) = (self.shape, block.planes.len());
+        x.resize(rank * nz.div_ceil(ALIGNMENT), Default::default());
+        for (r, plane) in self.x_planes.chunks(ny * nz).skip(block.planes.start).take(rank).enumerate() {
+            for (line, row) in plane[first_line * nz..].chunks(nz).take(TILE).enumerate() {
+                scatter(row, |run, values| x[run * rank + r][line] = Run(values));
+            }
+        }
     }
 }
 
@@ -110,64 +87,70 @@ fn scatter<const N: usize>(row: &[f64], mut store: impl FnMut(usize, [f64; N])) 
     }
 }
 
-struct Slabs<'a> {
+struct Task<'a> {
     assembly: &'a Assembly<'a>,
     first_slab: usize,
-    packed: &'a Packed,
+    stashes: Option<&'a [f64]>,
     slabs: &'a mut [f64],
+    packed: &'a mut Packed,
 }
 
-impl WithSimd for Slabs<'_> {
+impl WithSimd for Task<'_> {
     type Output = ();
 
     #[inline(always)]
     fn with_simd<S: Simd>(self, simd: S) {
-        let Assembly { plan, layout, x_planes, has_y, has_z } = *self.assembly;
-        let [_, ny, nz] = plan.grid.shape();
-        let (runs, z_planes) = (layout.padded_nz / ALIGNMENT, plan.skeletons[2].nodes.len());
-        let x_plane_len = layout.padded_ny * runs;
-        let Some(x_block) = plan.skeletons[0].blocks.iter().find(|block| block.nodes.contains(&self.first_slab)) else {
-            return;
-        };
-        let x_weights = weights_of::<TILE>(x_block, self.first_slab);
-        let z_weights: Vec<Vec<Run>> = plan.skeletons[2]
-            .blocks
-            .iter()
-            .flat_map(|block| block.nodes.clone().step_by(ALIGNMENT).map(move |k| weights_of(block, k)))
+        let Task { assembly, first_slab, stashes, slabs, packed } = self;
+        let ([_, ny, nz], [x_skeleton, y_skeleton, z_skeleton]) = (assembly.shape, assembly.skeletons);
+        let (stashes, count) = (stashes.unwrap_or(slabs), slabs.len() / (ny * nz));
+        for (slab, stash) in stashes.chunks(stashes.len() / count).enumerate() {
+            assembly.pack_stash(slab, stash, packed);
+        }
+
+        let x_block = &x_skeleton.blocks[x_skeleton.blocks.partition_point(|block| block.nodes.end <= first_slab)];
+        let x_weights: [Vec<[f64; TILE]>; SLABS / TILE] = from_fn(|tile| weights_of(x_block, first_slab + TILE * tile));
+        let z_runs: Vec<(&Block, Vec<Run>)> = z_skeleton
+            .starts(ALIGNMENT)
+            .map(|(block, k)| (block, weights_of(block, k).into_iter().map(Run).collect()))
             .collect();
 
-        for y_block in &plan.skeletons[1].blocks {
-            let y_rank = if has_y { y_block.planes.len() } else { 0 };
-            for j in y_block.nodes.clone().step_by(TILE) {
-                let y_weights = weights_of::<TILE>(y_block, j);
-                for z_block in &plan.skeletons[2].blocks {
-                    let z_rank = if has_z { z_block.planes.len() } else { 0 };
-                    let z_values = &self.packed.z[j / TILE * z_planes + z_block.planes.start..][..z_rank];
-                    for k in z_block.nodes.clone().step_by(ALIGNMENT) {
-                        let run = k / ALIGNMENT;
-                        let tile = Tile {
-                            x_weights: &x_weights,
-                            x_values: &x_planes[x_block.planes.start * x_plane_len + j * runs + run..],
-                            x_strides: [x_plane_len, runs],
-                            y_weights: &y_weights,
-                            y_values: &self.packed.y[y_block.planes.start * runs + run * y_rank..][..y_rank],
-                            z_weights: &z_weights[run],
-                            z_values,
-                        };
-                        // With 16 vector registers, only half a tile's sums fit.
-                        let sums =
-                            if S::REGISTER_COUNT >= 32 { tile.sum::<S, TILE>(simd) } else { tile.sum::<S, 2>(simd) };
-                        for (slab, sums) in self.slabs.chunks_exact_mut(ny * nz).zip(&sums) {
-                            for (line, sums) in (j..ny).zip(sums) {
-                                match slab[line * nz..][k..nz].first_chunk_mut() {
-                                    Some(whole) => *whole = *sums,
-                                    None => slab[line * nz..][k..nz].copy_from_slice(&sums[..nz - k]),
-                                }
-                            }
-                        }
-                    }
+        for (y_block, j) in y_skeleton.starts(TILE) {
+            assembly.pack_x(x_block, j, &mut packed.x);
+            let (y_weights, x_rank, y_rank) = (weights_of(y_block, j), x_block.planes.len(), y_block.planes.len());
+            for (x_tile, slabs) in slabs.chunks_mut(TILE * ny * nz).enumerate() {
+                for (run, (z_block, z_weights)) in z_runs.iter().enumerate() {
+                    let tile = Tile {
+                        x_weights: &x_weights[x_tile],
+                        x_values: &packed.x[run * x_rank..],
+                        y_weights: &y_weights,
+                        y_values: &packed.y[x_tile][y_block.planes.start * z_runs.len() + run * y_rank..],
+                        z_weights,
+                        z_values: &packed.z[x_tile][j / TILE * z_skeleton.nodes.len() + z_block.planes.start..],
+                    };
+                    // With 16 vector registers, only half a tile's sums fit.
+                    let sums = if S::REGISTER_COUNT >= 32 { tile.sum::<S, TILE>(simd) } else { tile.sum::<S, 2>(simd) };
+                    store(&sums, [j, run * ALIGNMENT], [ny, nz], slabs);
                 }
             }
+        }
+    }
+}
+
+/// Writes the part of a tile that lies in the box.
+#[inline(always)]
+fn store(tile: &[[Run; TILE]; TILE], [j, k]: [usize; 2], [ny, nz]: [usize; 2], slabs: &mut [f64]) {
+    let is_whole = slabs.len() == TILE * ny * nz && j + TILE <= ny && k + ALIGNMENT <= nz;
+    if is_whole {
+        for (i, lines) in tile.iter().enumerate() {
+            for (line, run) in lines.iter().enumerate() {
+                slabs[(i * ny + j + line) * nz + k..][..ALIGNMENT].copy_from_slice(&run.0);
+            }
+        }
+        return;
+    }
+    for (slab, lines) in slabs.chunks_exact_mut(ny * nz).zip(*tile) {
+        for (row, run) in slab[j * nz..].chunks_exact_mut(nz).zip(lines) {
+            row[k..].iter_mut().zip(run.0).for_each(|(value, sum)| *value = sum);
         }
     }
 }
@@ -178,12 +161,10 @@ fn weights_of<const N: usize>(block: &Block, first: usize) -> Vec<[f64; N]> {
     (0..block.planes.len()).map(|r| from_fn(|node| row_of(&block.weights, r)[offset + node])).collect()
 }
 
-/// The factors of one tile. Each slice has one entry for each skeleton plane.
+/// The factors of one tile. The weights have one entry for each skeleton plane, and the values at least as many.
 struct Tile<'a> {
     x_weights: &'a [[f64; TILE]],
-    /// With `x_strides` from plane to plane and from line to line.
-    x_values: &'a [Run],
-    x_strides: [usize; 2],
+    x_values: &'a [[Run; TILE]],
     y_weights: &'a [[f64; TILE]],
     y_values: &'a [[Run; TILE]],
     z_weights: &'a [Run],
@@ -193,44 +174,44 @@ struct Tile<'a> {
 impl Tile<'_> {
     /// The tile's values by slab and line, computed for `LINES` lines and one vector at a time.
     #[inline(always)]
-    #[allow(clippy::needless_range_loop, reason = "the indices are those of the formula")]
     fn sum<S: Simd, const LINES: usize>(&self, simd: S) -> [[Run; TILE]; TILE] {
-        let mut tile = [[[0.0; ALIGNMENT]; TILE]; TILE];
+        let mut tile = [[Run::default(); TILE]; TILE];
         for first in (0..TILE).step_by(LINES) {
             for vector in 0..ALIGNMENT / S::F64_LANES {
-                let load = |run: &Run| bytemuck::cast_slice::<f64, S::f64s>(run)[vector];
-                let mut sums = [[simd.splat_f64s(0.0); LINES]; TILE];
-                for (r, weights) in self.x_weights.iter().enumerate() {
-                    for j in 0..LINES {
-                        let values = load(&self.x_values[r * self.x_strides[0] + (first + j) * self.x_strides[1]]);
-                        for i in 0..TILE {
-                            sums[i][j] = simd.mul_add_e_f64s(simd.splat_f64s(weights[i]), values, sums[i][j]);
-                        }
-                    }
+                let load = |run: &Run| bytemuck::cast_slice::<f64, S::f64s>(&run.0)[vector];
+                let splat = |value: f64| simd.splat_f64s(value);
+                let mut sums = [[splat(0.0); LINES]; TILE];
+                for (weights, values) in self.x_weights.iter().zip(self.x_values) {
+                    add_products(simd, &mut sums, |i, j| (splat(weights[i]), load(&values[first + j])));
                 }
                 for (weights, values) in self.y_weights.iter().zip(self.y_values) {
-                    for i in 0..TILE {
-                        for j in 0..LINES {
-                            sums[i][j] =
-                                simd.mul_add_e_f64s(simd.splat_f64s(weights[first + j]), load(&values[i]), sums[i][j]);
-                        }
-                    }
+                    add_products(simd, &mut sums, |i, j| (splat(weights[first + j]), load(&values[i])));
                 }
                 for (weights, values) in self.z_weights.iter().zip(self.z_values) {
-                    for i in 0..TILE {
-                        for j in 0..LINES {
-                            sums[i][j] =
-                                simd.mul_add_e_f64s(load(weights), simd.splat_f64s(values[i][first + j]), sums[i][j]);
-                        }
-                    }
+                    add_products(simd, &mut sums, |i, j| (load(weights), splat(values[i][first + j])));
                 }
-                for i in 0..TILE {
-                    for j in 0..LINES {
-                        bytemuck::cast_slice_mut::<f64, S::f64s>(&mut tile[i][first + j])[vector] = sums[i][j];
+                for (lines, sums) in tile.iter_mut().zip(sums) {
+                    for (run, sum) in lines[first..].iter_mut().zip(sums) {
+                        bytemuck::cast_slice_mut::<f64, S::f64s>(&mut run.0)[vector] = sum;
                     }
                 }
             }
         }
         tile
+    }
+}
+
+/// Adds to each sum the product of the factors that belong to its slab and line.
+#[inline(always)]
+fn add_products<S: Simd, const LINES: usize>(
+    simd: S,
+    sums: &mut [[S::f64s; LINES]; TILE],
+    factors: impl Fn(usize, usize) -> (S::f64s, S::f64s),
+) {
+    for (i, lines) in sums.iter_mut().enumerate() {
+        for (j, sum) in lines.iter_mut().enumerate() {
+            let (a, b) = factors(i, j);
+            *sum = simd.mul_add_e_f64s(a, b, *sum);
+        }
     }
 }

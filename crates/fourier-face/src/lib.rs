@@ -26,7 +26,7 @@
 //! ```
 
 mod assemble;
-mod decay;
+mod cutoffs;
 mod edges;
 mod error;
 mod modes;
@@ -38,6 +38,7 @@ mod skeleton;
 mod tail;
 mod terms;
 mod transform;
+mod vector;
 mod volume;
 
 pub use error::Error;

@@ -4,10 +4,12 @@ use std::f64::consts::PI;
 use std::sync::Arc;
 
 use faer::MatRef;
+use potbox_grid::stencil::vectorised;
 use potbox_grid::{Axis, Grid};
 use realfft::{RealFftPlanner, RealToComplex};
 
 use crate::tail::Tail;
+use crate::vector::bases_at;
 
 /// Which function of a mode an output uses along one axis.
 #[derive(Debug, Clone, Copy, PartialEq)]
@@ -74,37 +76,19 @@ impl Modes {
         MatRef::from_column_major_slice_with_stride(values, half, (count + 1 - parity) / 2, 2 * half)
     }
 
-    /// Sets `values` to both bases of at least the first `count` modes, at an offset along the axis.
-    #[inline(always)]
-    pub fn at(&self, offset: f64, count: usize, values: &mut [Vec<f64>; 2]) {
-        let [cosines, sines] = values;
-        let (lowest, nodal) = (self.wavenumbers[1], self.cells + 1);
-        let tail = self.tail.as_ref().filter(|_| count > nodal);
-        rotations(lowest * offset, tail.map_or(count, Tail::end), cosines, sines);
-        let stand_ins = tail.map(|tail| tail.at(lowest * offset, lowest, cosines, sines));
-        cosines.truncate(nodal);
-        sines.truncate(nodal);
-        sines.iter_mut().zip(&self.wavenumbers).for_each(|(sine, wavenumber)| *sine *= wavenumber);
-        for (cosine, sine) in stand_ins.into_iter().flatten() {
-            cosines.push(cosine);
-            sines.push(sine);
-        }
-    }
-}
-
-/// cos mθ and sin mθ for m below `count`. Doubling vectorises, and its error grows only as log m.
-#[inline(always)]
-fn rotations(theta: f64, count: usize, cosines: &mut Vec<f64>, sines: &mut Vec<f64>) {
-    cosines.resize(count.max(1), 0.0);
-    sines.resize(count.max(1), 0.0);
-    (cosines[0], sines[0]) = (1.0, 0.0);
-    let mut known = 1;
-    while known < count {
-        let (sin, cos) = (known as f64 * theta).sin_cos();
-        let ((old_cos, new_cos), (old_sin, new_sin)) = (cosines.split_at_mut(known), sines.split_at_mut(known));
-        for ((new_cos, new_sin), (c, s)) in new_cos.iter_mut().zip(new_sin).zip(old_cos.iter().zip(old_sin.iter())) {
-            (*new_cos, *new_sin) = (c * cos - s * sin, s * cos + c * sin);
-        }
-        known *= 2;
+    /// Appends both bases of the modes within `limit`, at an offset along the axis.
+    pub fn append_at(&self, offset: f64, limit: f64, bases: &mut [Vec<f64>; 2], scratch: &mut [Vec<f64>; 2]) {
+        let (lowest, count) = (self.wavenumbers[1], self.count_within(limit));
+        let nodal = count.min(self.cells + 1);
+        vectorised(
+            #[inline(always)]
+            || {
+                bases_at(offset, [0.0, lowest], nodal, scratch);
+                bases.iter_mut().zip(&*scratch).for_each(|(basis, values)| basis.extend_from_slice(values));
+                if let Some(tail) = self.tail.as_ref().filter(|_| count > nodal) {
+                    tail.append_at(offset, lowest, limit, count - nodal, bases, scratch);
+                }
+            },
+        );
     }
 }

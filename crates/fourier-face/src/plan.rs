@@ -8,7 +8,6 @@ use potbox_grid::{Axis, Face, Grid};
 use rayon::prelude::*;
 
 use crate::modes::Modes;
-use crate::skeleton::Skeleton;
 use crate::{Error, FaceTransform};
 
 /// The bases, wavenumbers and FFTs for one grid. Cloning is cheap, and a time series needs only one.
@@ -22,7 +21,6 @@ pub(crate) struct Parts {
     pub grid: Grid,
     pub tolerance: f64,
     pub modes: Vec<Modes>,
-    pub skeletons: Vec<Skeleton>,
     /// For the pair of faces normal to each axis, the decay rate q = hypot(k_u, k_v) of each mode.
     pub rates: Vec<Array2<f64>>,
     /// 1/q, and 0 for the uniform mode.
@@ -47,10 +45,8 @@ impl Plan {
 
     fn new(grid: &Grid, tolerance: f64, with_tail: bool) -> Result<Self, Error> {
         Self::check_tolerance(tolerance)?;
-        let (modes, skeletons): (Vec<_>, Vec<_>) = rayon::join(
-            || Axis::ALL.par_iter().map(|&axis| Modes::new(grid, axis, with_tail.then_some(tolerance))).collect(),
-            || Axis::ALL.par_iter().map(|&axis| Skeleton::new(grid, axis, tolerance)).collect(),
-        );
+        let modes: Vec<Modes> =
+            Axis::ALL.par_iter().map(|&axis| Modes::new(grid, axis, with_tail.then_some(tolerance))).collect();
         let rates_of = |axis: &Axis| {
             let [ku, kv] = axis.others().map(|other| &modes[other.index()].wavenumbers);
             let rates = Array2::from_shape_fn((ku.len(), kv.len()), |(m, n)| ku[m] * ku[m] + kv[n] * kv[n]);
@@ -60,7 +56,7 @@ impl Plan {
             (rates, inverse)
         };
         let (rates, inverse_rates) = Axis::ALL.par_iter().map(rates_of).unzip();
-        Ok(Self(Arc::new(Parts { grid: *grid, tolerance, modes, skeletons, rates, inverse_rates })))
+        Ok(Self(Arc::new(Parts { grid: *grid, tolerance, modes, rates, inverse_rates })))
     }
 
     /// The grid that the plan was made for.

@@ -8,7 +8,6 @@ use potbox_grid::stencil::vectorised;
 use potbox_grid::{Axis, Face, Side};
 
 use crate::Series;
-use crate::decay::decay;
 use crate::terms::Term;
 
 /// Scratch space for computing planes.
@@ -54,9 +53,8 @@ impl PlaneWork {
         let plan = &series.plan.0;
         let (nodes, spacing) = (plan.grid.shape()[w.index()], plan.grid.spacing()[w.index()]);
         let sides = Side::ALL.map(|side| {
-            let face = &series.faces[Face::new(w, side).index()];
-            let distance = side.node(nodes).abs_diff(node) as f64 * spacing;
-            (&face.amplitudes, distance, face.cutoffs.at(distance))
+            let (face, distance) = (Face::new(w, side), side.node(nodes).abs_diff(node) as f64 * spacing);
+            (face, distance, series.faces[face.index()].cutoffs.at(distance))
         });
         let counts = plan.modes_on(w).map(|modes| modes.count_within(sides[0].2.max(sides[1].2)).max(2));
         let [block_rows, block_columns] = counts.map(|count| count.div_ceil(2));
@@ -66,13 +64,9 @@ impl PlaneWork {
             #[inline(always)]
             || {
                 for m in 0..counts[0] {
-                    let rates = &row_of(&plan.rates[w.index()], m)[..counts[1]];
                     row.fill(0.0);
-                    for ((amplitudes, distance, limit), sign) in sides.into_iter().zip(term.signs) {
-                        let felt = &rates[..rates.partition_point(|&rate| rate <= limit)];
-                        for ((sum, amplitude), rate) in row.iter_mut().zip(row_of(amplitudes, m)).zip(felt) {
-                            *sum += sign * amplitude * decay(rate * distance);
-                        }
+                    for ((face, distance, limit), sign) in sides.into_iter().zip(term.signs) {
+                        series.add_decayed(face, m, [distance, limit], sign, &mut row[..counts[1]]);
                     }
                     for _ in 0..term.divisions {
                         let inverse_rates = row_of(&plan.inverse_rates[w.index()], m);

@@ -1,81 +1,183 @@
-//! Outputs at arbitrary points, by summing the modes that reach each point.
+//! Outputs at arbitrary points.
+//!
+//! Each face's series is summed on its own, with the points sorted by their distance from it. Points at nearly one
+//! distance form a batch. They share a Taylor series in that distance, so their sums become matrix products.
 
-use potbox_grid::stencil::vectorised;
-use potbox_grid::{Axis, Face, Side};
+use faer::linalg::matmul::matmul;
+use faer::{Accum, MatMut, MatRef, Par};
+use ndarray::Array2;
+use potbox_grid::parallel::for_each_with_scratch;
+use potbox_grid::{Face, Side};
 use rayon::prelude::*;
 
-use crate::decay::{decay, dot};
+use crate::cutoffs::BAND_HALF_WIDTH;
 use crate::planes::row_of;
-use crate::terms::Output;
+use crate::terms::{Output, Term};
+use crate::vector::{decay, dot};
 use crate::{Error, Series};
 
-#[derive(Default)]
-struct PointWork {
-    bases: [[Vec<f64>; 2]; 3],
-    row: Vec<f64>,
-}
+/// The most terms of a batch's Taylor series.
+const ORDERS: i32 = 6;
+const MAX_BATCH: usize = 192;
+
+/// A point's distance from the face, and its place in the caller's list.
+type Entry = (f64, usize);
 
 pub(crate) fn evaluate<const N: usize>(
     series: &Series,
     outputs: [Output; N],
     points: &[[f64; 3]],
 ) -> Result<Vec<[f64; N]>, Error> {
-    let offsets: Vec<[f64; 3]> =
-        points.iter().map(|&point| series.plan.grid().offset_of(point)).collect::<Result<_, _>>()?;
-    Ok(offsets
-        .par_iter()
-        .map_init(PointWork::default, |work, &offset| {
-            vectorised(
-                #[inline(always)]
-                || at(series, outputs, offset, work),
-            )
-        })
-        .collect())
-}
-
-#[inline(always)]
-fn at<const N: usize>(series: &Series, outputs: [Output; N], offset: [f64; 3], work: &mut PointWork) -> [f64; N] {
-    let plan = &series.plan.0;
-    let lengths = plan.grid.lengths();
-    let distances = Face::ALL.map(|face| {
-        let w = face.axis().index();
-        if face.side() == Side::Low { offset[w] } else { lengths[w] - offset[w] }
-    });
-    let limits = Face::ALL.map(|face| series.faces[face.index()].cutoffs.at(distances[face.index()]));
-    for axis in Axis::ALL {
-        let limit =
-            Face::ALL.iter().filter(|face| face.axis() != axis).map(|face| limits[face.index()]).fold(0.0, f64::max);
-        let modes = &plan.modes[axis.index()];
-        modes.at(offset[axis.index()], modes.count_within(limit), &mut work.bases[axis.index()]);
-    }
-    let mut sums = outputs.map(|output| output.of(&series.background).at(offset));
+    let grid = series.plan.grid();
+    let offsets: Vec<[f64; 3]> = points.iter().map(|&point| grid.offset_of(point)).collect::<Result<_, _>>()?;
+    let mut sums: Vec<[f64; N]> =
+        offsets.par_iter().map(|&offset| outputs.map(|output| output.of(&series.background).at(offset))).collect();
     for face in Face::ALL {
-        let (w, limit, distance) = (face.axis(), limits[face.index()], distances[face.index()]);
-        let [u, v] = w.others().map(|axis| &work.bases[axis.index()]);
-        let terms = outputs.map(|output| output.term(w));
-        for m in 0..plan.modes_on(w)[0].count_within(limit) {
-            let rates = row_of(&plan.rates[w.index()], m);
-            let rates = &rates[..rates.partition_point(|&rate| rate <= limit)];
-            work.row.resize(rates.len(), 0.0);
-            for ((value, amplitude), rate) in
-                work.row.iter_mut().zip(row_of(&series.faces[face.index()].amplitudes, m)).zip(rates)
-            {
-                *value = amplitude * decay(rate * distance);
-            }
-            for divisions in 0..3 {
-                for (sum, term) in sums.iter_mut().zip(terms) {
-                    if let Some(term) = term.filter(|term| term.divisions == divisions) {
-                        *sum += term.signs[face.side() as usize]
-                            * u[term.bases[0] as usize][m]
-                            * dot(&work.row, &v[term.bases[1] as usize]);
-                    }
-                }
-                work.row
-                    .iter_mut()
-                    .zip(row_of(&plan.inverse_rates[w.index()], m))
-                    .for_each(|(value, inverse)| *value *= inverse);
-            }
+        let w = face.axis().index();
+        let position = if face.side() == Side::Low { 0.0 } else { grid.lengths()[w] };
+        let mut entries: Vec<Entry> = offsets.iter().map(|offset| (offset[w] - position).abs()).zip(0..).collect();
+        entries.par_sort_unstable_by_key(|&(distance, index)| (distance.to_bits(), index));
+
+        let mut shares = vec![[0.0; N]; entries.len()];
+        let mut unfilled = shares.as_mut_slice();
+        let tasks =
+            batches(series, face, &entries).map_while(|batch| Some((batch, unfilled.split_off_mut(..batch.len())?)));
+        for_each_with_scratch(tasks, BatchWork::default, |work, (batch, shares)| {
+            work.sum(series, face, outputs, batch, &offsets, shares);
+        });
+        for ((_, index), shares) in entries.into_iter().zip(shares) {
+            sums[index].iter_mut().zip(shares).for_each(|(sum, share)| *sum += share);
         }
     }
-    sums
+    Ok(sums)
+}
+
+/// For each band of modes, its rate and a bound on its Taylor term of one order, in allowances of the face.
+fn taylor_terms(
+    series: &Series,
+    face: Face,
+    nearest: f64,
+    reach: f64,
+    order: i32,
+) -> impl DoubleEndedIterator<Item = (f64, f64)> {
+    let factorial = f64::from((1..=order).product::<i32>());
+    let bands = series.faces[face.index()].cutoffs.bands().iter();
+    bands.map(move |&(rate, size)| (rate, size * decay(rate * nearest) * (rate * reach).powi(order) / factorial))
+}
+
+/// Splits sorted entries into runs so thin that `ORDERS` terms are enough.
+fn batches<'a>(series: &'a Series, face: Face, mut entries: &'a [Entry]) -> impl Iterator<Item = &'a [Entry]> {
+    let cell = series.plan.grid().spacing()[face.axis().index()];
+    std::iter::from_fn(move || {
+        let nearest = entries.first()?.0;
+        let remainder: f64 = taylor_terms(series, face, nearest, cell, ORDERS).map(|(_, term)| term).sum();
+        let reach = cell * (f64::from(ORDERS) * remainder).powf(-1.0 / f64::from(ORDERS));
+        let count = entries[..entries.len().min(MAX_BATCH)].partition_point(|entry| entry.0 <= nearest + 2.0 * reach);
+        entries.split_off(..count.max(1))
+    })
+}
+
+#[derive(Default)]
+struct BatchWork {
+    /// For each axis of the face and each basis, modes by points.
+    bases: [[Vec<f64>; 2]; 2],
+    scratch: [Vec<f64>; 2],
+    /// The amplitudes at the middle of the batch, times a power of q.
+    spectrum: Vec<f64>,
+    half_done: Vec<f64>,
+}
+
+impl BatchWork {
+    /// Adds one face's share of each output at the points of a batch.
+    fn sum<const N: usize>(
+        &mut self,
+        series: &Series,
+        face: Face,
+        outputs: [Output; N],
+        batch: &[Entry],
+        offsets: &[[f64; 3]],
+        shares: &mut [[f64; N]],
+    ) {
+        let (plan, w) = (&series.plan.0, face.axis());
+        let (nearest, reach) = (batch[0].0, 0.5 * (batch[batch.len() - 1].0 - batch[0].0));
+        let limit = series.faces[face.index()].cutoffs.at(nearest);
+        let terms = outputs.map(|output| output.term(w));
+        let Some(most_divisions) = terms.iter().flatten().map(|term| term.divisions).max().filter(|_| limit > 0.0)
+        else {
+            return;
+        };
+
+        let counts_within = |limit: f64| plan.modes_on(w).map(|modes| modes.count_within(limit));
+        // Each order is smaller than the one before, and needs fewer modes.
+        let mut counts = vec![counts_within(limit)];
+        for order in 1..ORDERS {
+            let mut dropped = 0.0;
+            let needed = taylor_terms(series, face, nearest, reach, order).rev().find(|(_, term)| {
+                dropped += term;
+                dropped * f64::from(ORDERS) > 1.0
+            });
+            let Some((rate, _)) = needed else { break };
+            let [rows, columns] = counts_within(BAND_HALF_WIDTH * rate);
+            counts.push([rows.min(counts[counts.len() - 1][0]), columns.min(counts[counts.len() - 1][1])]);
+        }
+
+        for ((axis, modes), bases) in w.others().into_iter().zip(plan.modes_on(w)).zip(&mut self.bases) {
+            bases.iter_mut().for_each(Vec::clear);
+            for &(_, index) in batch {
+                modes.append_at(offsets[index][axis.index()], limit, bases, &mut self.scratch);
+            }
+        }
+        self.spectrum.clear();
+        self.spectrum.resize(counts[0][0] * counts[0][1], 0.0);
+        for (m, row) in self.spectrum.chunks_exact_mut(counts[0][1]).enumerate() {
+            series.add_decayed(face, m, [nearest + reach, limit], 1.0, row);
+        }
+        for _ in 0..most_divisions {
+            self.scale(&plan.inverse_rates[w.index()], counts[0], counts[0]);
+        }
+        // Order r of a term takes q to the power r − divisions, so climb through the powers.
+        let mut weights = [(); N].map(|()| vec![1.0; batch.len()]);
+        for step in 0.. {
+            let order_of = |term: Term| (step + term.divisions).checked_sub(most_divisions);
+            for (output, (term, weights)) in terms.iter().zip(&mut weights).enumerate() {
+                let Some((term, order)) =
+                    term.and_then(|term| Some((term, order_of(term).filter(|&order| order < counts.len())?)))
+                else {
+                    continue;
+                };
+                let sums = self.contract(term, counts[order], counts[0], batch.len());
+                for ((shares, weight), (sum, entry)) in shares.iter_mut().zip(weights).zip(sums.into_iter().zip(batch))
+                {
+                    shares[output] += term.signs[face.side() as usize] * *weight * sum;
+                    *weight *= (nearest + reach - entry.0) / (order + 1) as f64;
+                }
+            }
+            let next_order = terms.iter().flatten().map(|&term| order_of(term).map_or(0, |order| order + 1)).min();
+            let Some(&needed) = next_order.and_then(|order| counts.get(order)) else { break };
+            self.scale(&plan.rates[w.index()], needed, counts[0]);
+        }
+    }
+
+    /// Multiplies the first `rows` by `columns` of the spectrum, whose whole shape is `shape`, by `factors`.
+    fn scale(&mut self, factors: &Array2<f64>, [rows, columns]: [usize; 2], shape: [usize; 2]) {
+        for (m, row) in self.spectrum.chunks_exact_mut(shape[1]).take(rows).enumerate() {
+            row[..columns].iter_mut().zip(row_of(factors, m)).for_each(|(value, factor)| *value *= factor);
+        }
+    }
+
+    /// The sum at each point of the first `rows` by `columns` of the spectrum, in a term's bases.
+    fn contract(&mut self, term: Term, [rows, columns]: [usize; 2], shape: [usize; 2], points: usize) -> Vec<f64> {
+        let [along_u, along_v] = [0, 1].map(|axis| &self.bases[axis][term.bases[axis] as usize]);
+        self.half_done.resize(self.half_done.len().max(columns * points), 0.0);
+        let half_done = &mut self.half_done[..columns * points];
+        matmul(
+            MatMut::from_column_major_slice_mut(half_done, columns, points),
+            Accum::Replace,
+            MatRef::from_column_major_slice_with_stride(&self.spectrum, columns, rows, shape[1]),
+            MatRef::from_column_major_slice_with_stride(along_u, rows, points, shape[0]),
+            1.0,
+            Par::Seq,
+        );
+        half_done.chunks_exact(columns).zip(along_v.chunks_exact(shape[1])).map(|(a, b)| dot(a, b)).collect()
+    }
 }

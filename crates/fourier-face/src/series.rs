@@ -4,14 +4,18 @@ use std::fmt;
 
 use ndarray::{Array2, ArrayViewMut3, Zip};
 use potbox_grid::polynomial::PolynomialField;
+use potbox_grid::stencil::vectorised;
 use potbox_grid::{Axis, Face, Field};
 use rayon::prelude::*;
 
-use crate::decay::{Cutoffs, decay};
+use crate::cutoffs::Cutoffs;
+use crate::planes::row_of;
 use crate::terms::Output;
-use crate::{Error, Plan, points, volume};
+use crate::vector::decay;
+use crate::volume::Evaluator;
+use crate::{Error, Plan, points};
 
-/// The share of the tolerance that each of the six faces may lose by dropping modes.
+/// A face's allowance, as a share of the tolerance. It may lose one by dropping modes, and one by interpolation.
 const SHARE_PER_FACE: f64 = 1.0 / 12.0;
 
 /// A potential field, held as the cosine coefficients of its normal component on the six faces.
@@ -48,7 +52,10 @@ impl Series {
         amplitudes.as_chunks_mut().0.par_iter_mut().zip(&parts.rates).zip(depths).for_each(|((pair, rates), depth)| {
             add_reflections(pair, rates, depth);
         });
-        let allowance = SHARE_PER_FACE * parts.tolerance * peak_field;
+        // Below the rounding error of the largest amplitude, no allowance could be met.
+        let largest =
+            amplitudes.iter().map(|face| face.fold(0.0, |largest: f64, a| largest.max(a.abs()))).fold(0.0, f64::max);
+        let allowance = (SHARE_PER_FACE * parts.tolerance * peak_field).max(1e-15 * largest);
         let faces = amplitudes.into_par_iter().zip(Face::ALL).map(|(amplitudes, face)| {
             let w = face.axis().index();
             let cutoffs = Cutoffs::new(amplitudes.view(), parts.rates[w].view(), depths[w], allowance);
@@ -65,7 +72,7 @@ impl Series {
 
     /// Writes φ on the nodes.
     pub fn potential_into(&self, potential: ArrayViewMut3<f64>) -> Result<(), Error> {
-        volume::evaluate(&self.plan.0, vec![(vec![(self, Output::Potential)], potential)])
+        Evaluator::new(self.plan.grid(), &[self])?.write(&vec![(self, Output::Potential)], potential)
     }
 
     /// Writes B on the nodes.
@@ -88,7 +95,28 @@ impl Series {
 
     fn vector_into<'a>(&self, field: &mut Field, sum: impl Fn(Axis) -> Vec<(&'a Series, Output)>) -> Result<(), Error> {
         self.plan.grid().check_matches(field.grid())?;
-        volume::evaluate(&self.plan.0, Axis::ALL.map(sum).into_iter().zip(field.components_mut()).collect())
+        let series: Vec<&Series> = sum(Axis::X).into_iter().map(|(series, _)| series).collect();
+        let mut evaluator = Evaluator::new(self.plan.grid(), &series)?;
+        Axis::ALL.into_iter().zip(field.components_mut()).try_for_each(|(axis, out)| evaluator.write(&sum(axis), out))
+    }
+
+    /// Adds to `row` the amplitudes of one face's modes (m, 0), (m, 1) and so on at a distance, times `sign`. Those
+    /// that decay faster than `limit` are skipped.
+    pub(crate) fn add_decayed(&self, face: Face, m: usize, [distance, limit]: [f64; 2], sign: f64, row: &mut [f64]) {
+        let [along_u, along_v] = self.plan.0.modes_on(face.axis());
+        let room = limit * limit - along_u.wavenumbers[m].powi(2);
+        // Whole vectors cost no more than part of one.
+        let count = if room < 0.0 { 0 } else { along_v.count_within(room.sqrt()).next_multiple_of(8).min(row.len()) };
+        let (amplitudes, rates) =
+            (row_of(&self.faces[face.index()].amplitudes, m), row_of(&self.plan.0.rates[face.axis().index()], m));
+        vectorised(
+            #[inline(always)]
+            || {
+                for ((sum, amplitude), rate) in row[..count].iter_mut().zip(amplitudes).zip(rates) {
+                    *sum += sign * amplitude * decay(rate * distance);
+                }
+            },
+        );
     }
 
     /// φ at points in the box.

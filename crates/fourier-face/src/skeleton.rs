@@ -1,23 +1,23 @@
 //! The few planes along an axis from which all the others follow.
 //!
 //! Along its own axis, everything that a pair of faces adds is a sum of exp(−qw) and exp(−q(L − w)). On a block of
-//! nodes those functions span few dimensions, whatever q is. So their values on a few of the nodes, the skeleton,
+//! nodes those functions span few dimensions. So their values on a few of the nodes, the skeleton,
 //! give the rest by fixed weights: an interpolative decomposition.
 
-use std::f64::consts::PI;
 use std::ops::Range;
 
 use ndarray::{Array2, s};
-use potbox_grid::{Axis, Grid};
+use potbox_grid::{Axis, Face, Grid, Side};
+
+use crate::Series;
+use crate::vector::decay;
 
 /// Blocks start on multiples of this many nodes, so that no vector or tile of the kernel straddles two.
 pub(crate) const ALIGNMENT: usize = 8;
 /// Blocks end at about these distances from a face. Shorter blocks need fewer planes each, but more in all.
-const BLOCK_ENDS: [usize; 5] = [24, 96, 384, 1536, 6144];
-/// The share of the tolerance that interpolation may lose on a single mode.
-const SHARE_PER_MODE: f64 = 1.0 / 16.0;
-/// Decay rates are sampled this far apart in ln q.
-const RATE_STEP: f64 = 0.25;
+const BLOCK_ENDS: [usize; 5] = [16, 64, 256, 1024, 4096];
+/// The root sum of squares that interpolation may lose over the bands of a pair of faces, in allowances of one face.
+const RESIDUAL: f64 = 0.5;
 
 pub(crate) struct Skeleton {
     /// The node of each skeleton plane, block after block.
@@ -34,12 +34,19 @@ pub(crate) struct Block {
 }
 
 impl Skeleton {
-    pub fn new(grid: &Grid, axis: Axis, tolerance: f64) -> Self {
+    /// The skeleton for sums of these series. Smooth faces have little in their fast modes, and need fewer planes.
+    pub fn new(grid: &Grid, axis: Axis, series: &[&Series]) -> Self {
         let (count, spacing) = (grid.shape()[axis.index()], grid.spacing()[axis.index()]);
-        let widest = axis.others().map(|other| grid.lengths()[other.index()]).into_iter().fold(0.0, f64::max);
-        let slowest_rate = PI * spacing / widest;
-        // In a thin box the amplitudes of opposite faces are large, about 1/qL, and nearly cancel.
-        let allowed = SHARE_PER_MODE * tolerance * (slowest_rate * (count - 1) as f64).min(1.0);
+        let mut decays = Vec::new();
+        for side in Side::ALL {
+            for bands in series.iter().map(|series| series.faces[Face::new(axis, side).index()].cutoffs.bands()) {
+                decays.extend(envelope(bands).into_iter().map(|(rate, size)| Decay {
+                    start: side.node(count),
+                    rate: rate * spacing,
+                    size,
+                }));
+            }
+        }
 
         let ends = BLOCK_ENDS.into_iter().filter(|end| 3 * end <= count);
         let mut bounds: Vec<usize> = ends.flat_map(|end| [end, (count - end) / ALIGNMENT * ALIGNMENT]).collect();
@@ -48,42 +55,79 @@ impl Skeleton {
 
         let mut skeleton = Self { nodes: Vec::new(), blocks: Vec::new() };
         for nodes in bounds.windows(2).map(|pair| pair[0]..pair[1]) {
-            let (chosen, weights) = interpolative_decomposition(samples(&nodes, count, slowest_rate, allowed), allowed);
+            let (chosen, weights) = interpolative_decomposition(samples(&nodes, &decays, axis == Axis::X));
             let planes = skeleton.nodes.len()..skeleton.nodes.len() + chosen.len();
             skeleton.nodes.extend(chosen.into_iter().map(|offset| nodes.start + offset));
             skeleton.blocks.push(Block { nodes, planes, weights });
         }
         skeleton
     }
+
+    /// A skeleton of no planes.
+    pub fn empty(grid: &Grid, axis: Axis) -> Self {
+        let block = Block { nodes: 0..grid.shape()[axis.index()], planes: 0..0, weights: Array2::zeros((0, 0)) };
+        Self { nodes: Vec::new(), blocks: vec![block] }
+    }
+
+    /// Every `step`-th node, with its block. The step must divide `ALIGNMENT`.
+    pub fn starts(&self, step: usize) -> impl Iterator<Item = (&Block, usize)> {
+        self.blocks.iter().flat_map(move |block| block.nodes.clone().step_by(step).map(move |node| (block, node)))
+    }
 }
 
-/// The functions to reproduce, one to a column, on a block's nodes. Rates are per cell.
-fn samples(nodes: &Range<usize>, count: usize, slowest_rate: f64, allowed: f64) -> Array2<f64> {
-    let mut exponentials = Vec::new();
-    for (face, nearest) in [(0, nodes.start), (count - 1, count - nodes.end)] {
-        let rates = (0..).map(|step| slowest_rate * (RATE_STEP * f64::from(step)).exp());
-        let felt = |rate: &f64| rate * (nearest as f64).max(0.7) < 2.0 - allowed.max(1e-17).ln();
-        exponentials.extend(rates.take_while(felt).map(|rate| (face, rate)));
-        exponentials.push((face, f64::MAX.sqrt()));
-    }
-    // The compensating field rides on the same planes. Weight its quadratics so that they come out to rounding.
-    let emphasis = (allowed / 1e-14).max(1.0);
-    Array2::from_shape_fn((nodes.len(), 3 + exponentials.len()), |(offset, column)| match column.checked_sub(3) {
-        None => emphasis * (offset as f64 / nodes.len() as f64).powi(column as i32),
-        Some(index) => {
-            let (face, rate) = exponentials[index];
-            crate::decay::decay(rate * face.abs_diff(nodes.start + offset) as f64)
+/// A band's modes have rates between the sampled ones. They come out right only if the samples on both sides do, so
+/// extend the bands at each end, and let no size fall below half of its neighbour's.
+fn envelope(bands: &[(f64, f64)]) -> Vec<(f64, f64)> {
+    const MARGIN: i32 = 12;
+    let (Some(first), Some(last)) = (bands.first(), bands.last()) else { return Vec::new() };
+    let beyond = |rate: f64| move |step: i32| (rate * (0.25 * f64::from(step)).exp2(), 0.0);
+    let mut envelope: Vec<(f64, f64)> = (-MARGIN..0)
+        .map(beyond(first.0))
+        .chain(bands.iter().copied())
+        .chain((1..=MARGIN).map(beyond(last.0)))
+        .collect();
+    for _ in 0..2 {
+        let mut floor = 0.0;
+        for (_, size) in &mut envelope {
+            *size = size.max(floor);
+            floor = 0.5 * *size;
         }
+        envelope.reverse();
+    }
+    envelope
+}
+
+/// size · exp(−rate |node − start|), in units of the error that one face is allowed.
+struct Decay {
+    start: usize,
+    rate: f64,
+    size: f64,
+}
+
+/// The functions to reproduce, one to a column, on a block's nodes.
+fn samples(nodes: &Range<usize>, decays: &[Decay], with_quadratics: bool) -> Array2<f64> {
+    let value = |band: &Decay, node: usize| band.size * decay(band.rate * band.start.abs_diff(node) as f64);
+    let felt: Vec<&Decay> = decays
+        .iter()
+        .filter(|band| value(band, nodes.start).max(value(band, nodes.end - 1)) > 0.01 * RESIDUAL)
+        .collect();
+    Array2::from_shape_fn((nodes.len(), felt.len() + 3), |(offset, column)| match felt.get(column) {
+        Some(band) => value(band, nodes.start + offset),
+        // The compensating field rides on the x planes. Its quadratics must come out to rounding.
+        None if with_quadratics => {
+            1e14 * RESIDUAL * (offset as f64 / nodes.len() as f64).powi((column - felt.len()) as i32)
+        }
+        None => 0.0,
     })
 }
 
-/// Chooses rows, and weights that give every row from them to within `allowed`, by pivoted Gram–Schmidt.
-fn interpolative_decomposition(mut rows: Array2<f64>, allowed: f64) -> (Vec<usize>, Array2<f64>) {
+/// Chooses rows, and weights that give every row from them to within `RESIDUAL`, by pivoted Gram–Schmidt.
+fn interpolative_decomposition(mut rows: Array2<f64>) -> (Vec<usize>, Array2<f64>) {
     let count = rows.nrows();
     let mut sizes: Vec<f64> = rows.outer_iter().map(|row| row.dot(&row)).collect();
     let (mut chosen, mut projections) = (Vec::new(), Vec::new());
     while let Some(pivot) = (0..count).max_by(|&a, &b| sizes[a].total_cmp(&sizes[b])) {
-        if sizes[pivot].sqrt() <= allowed.max(2e-15) {
+        if sizes[pivot].sqrt() <= RESIDUAL {
             break;
         }
         let direction = rows.row(pivot).to_owned();

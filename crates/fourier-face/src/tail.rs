@@ -8,7 +8,7 @@ use std::f64::consts::PI;
 
 use realfft::RealToComplex;
 
-use crate::decay::dot;
+use crate::vector::{bases_at, decay, dot};
 
 /// Modes are summed up to this multiple of N, times the ratio of this axis's spacing to the finest one.
 const REACH: f64 = 16.0;
@@ -83,11 +83,6 @@ impl Tail {
         self.stand_ins.iter().map(|stand_in| stand_in.number)
     }
 
-    /// One more than the highest mode that is summed.
-    pub fn end(&self) -> usize {
-        self.end
-    }
-
     /// Appends each stand-in's two bases on the first half of the nodes, where mode m is an alias of m mod 2N.
     pub fn append_on_nodes(
         &self,
@@ -115,22 +110,34 @@ impl Tail {
         }
     }
 
-    /// Each stand-in's two bases where the lowest mode has the phase θ, given cos mθ and sin mθ for m below `end`.
+    /// Appends both bases of the first `count` stand-ins at an offset. Modes above the wavenumber `limit` are left out.
     #[inline(always)]
-    pub fn at(&self, theta: f64, lowest: f64, cosines: &[f64], sines: &[f64]) -> Vec<(f64, f64)> {
-        let by_parity = [1, 2].map(|first| {
-            let modes = || (self.cells + first..self.end).step_by(2);
-            let cosines: Vec<f64> = modes().map(|m| cosines[m]).collect();
-            (cosines, modes().map(|m| lowest * m as f64 * sines[m]).collect::<Vec<f64>>())
-        });
-        let [near_low, near_high] = [theta, PI - theta].map(|phase| (-self.remainder_number * phase.max(0.0)).exp());
-        let mut values = Vec::with_capacity(self.stand_ins.len());
-        for (stand_in, (cosines, sines)) in self.stand_ins.iter().zip(by_parity.iter().cycle()) {
-            let at_ends = if stand_in.first_mode % 2 == 0 { near_low + near_high } else { near_low - near_high };
-            let cosine = dot(&stand_in.weights, cosines) + stand_in.remainder_weight * at_ends;
-            values.push((cosine, dot(&stand_in.weights, sines)));
+    pub fn append_at(
+        &self,
+        offset: f64,
+        lowest: f64,
+        limit: f64,
+        count: usize,
+        bases: &mut [Vec<f64>; 2],
+        modes: &mut [Vec<f64>; 2],
+    ) {
+        let (start, end) = (bases[0].len(), self.end.min((limit / lowest) as usize + 1));
+        bases.iter_mut().for_each(|basis| basis.resize(start + count, 0.0));
+        let [near_low, near_high] =
+            [lowest * offset, PI - lowest * offset].map(|phase| decay(self.remainder_number * phase.max(0.0)));
+        for (skip, first_mode) in (self.cells + 1..).take(2).enumerate() {
+            bases_at(
+                offset,
+                [lowest * first_mode as f64, 2.0 * lowest],
+                end.saturating_sub(first_mode).div_ceil(2),
+                modes,
+            );
+            let at_ends = if first_mode % 2 == 0 { near_low + near_high } else { near_low - near_high };
+            for (index, stand_in) in self.stand_ins[..count].iter().enumerate().skip(skip).step_by(2) {
+                bases[0][start + index] = dot(&stand_in.weights, &modes[0]) + stand_in.remainder_weight * at_ends;
+                bases[1][start + index] = dot(&stand_in.weights, &modes[1]);
+            }
         }
-        values
     }
 }
 

@@ -73,10 +73,22 @@ fn check(grid: &Grid, seed: f64, tolerance: f64) {
             .flat_map(|values| values.unwrap()[0]);
         compare(series.potential_at(&point).unwrap().into_iter().chain(vectors).collect(), point[0]);
     }
+
+    // Enough points to fall into batches, crowded towards the low faces.
+    let scattered = random_plane([3000, 3], seed).pow2() * ndarray::arr1(&grid.lengths());
+    let points: &[[f64; 3]] = scattered.as_slice().unwrap().as_chunks().0;
+    let (phi, b, a) = (
+        series.potential_at(points).unwrap(),
+        series.field_at(points).unwrap(),
+        series.vector_potential_at(points).unwrap(),
+    );
+    for index in (0..points.len()).step_by(50) {
+        compare([phi[index]].into_iter().chain(b[index]).chain(a[index]).collect(), points[index]);
+    }
 }
 
 proptest! {
-    #![proptest_config(ProptestConfig { cases: 24, rng_seed: RngSeed::Fixed(2), failure_persistence: None, ..Default::default() })]
+    #![proptest_config(ProptestConfig { cases: 48, rng_seed: RngSeed::Fixed(2), failure_persistence: None, ..Default::default() })]
 
     #[test]
     fn small_grids_match(shape in prop::array::uniform3(3..24usize), spacing in prop::array::uniform3(0.2..2.0f64), seed in 0.0..100.0f64, digits in 2..12) {

@@ -35,30 +35,39 @@ impl Quadrants {
     /// Sets the parts to the sums and differences of mirrored nodes. A midline counts twice. Rows must be contiguous.
     pub fn fold(&mut self, plane: ArrayView2<f64>) {
         let ([rows, columns], [_, half]) = (self.shape, self.half_shape());
+        let mut mirrored = [vec![0.0; half], vec![0.0; half]];
         for i in 0..rows.div_ceil(2) {
-            let (near, far) = (plane.row(i), plane.row(rows - 1 - i));
-            let (Some(near), Some(far)) = (near.as_slice(), far.as_slice()) else { unreachable!("strided rows") };
-            let (starts, ends) = ([&near[..half], &far[..half]], [&near[columns - half..], &far[columns - half..]]);
-            for (part, signs) in self.parts.iter_mut().zip([[1.0, 1.0], [1.0, -1.0], [-1.0, 1.0], [-1.0, -1.0]]) {
-                vectorised(
-                    #[inline(always)]
-                    || mix(starts, ends, signs, &mut part[i * half..][..half]),
-                );
-            }
+            let lines = [i, rows - 1 - i].map(|i| plane.row(i).to_slice().expect("rows are contiguous"));
+            vectorised(
+                #[inline(always)]
+                || {
+                    for (line, mirrored) in lines.iter().zip(&mut mirrored) {
+                        copy_reversed(&line[columns - half..], mirrored);
+                    }
+                    for (part, signs) in self.parts.iter_mut().zip([[1.0, 1.0], [1.0, -1.0], [-1.0, 1.0], [-1.0, -1.0]])
+                    {
+                        mix([lines[0], &mirrored[0], lines[1], &mirrored[1]], signs, &mut part[i * half..][..half]);
+                    }
+                },
+            );
         }
     }
 
     /// Writes the plane that is the sum of the parts. Rows must be contiguous.
     pub fn unfold(&self, mut plane: ArrayViewMut2<f64>) {
         let ([rows, columns], [_, half]) = (self.shape, self.half_shape());
+        let mut mirrored = vec![0.0; columns - half];
         for i in 0..rows.div_ceil(2) {
             let parts = self.parts.each_ref().map(|part| &part[i * half..][..half]);
             for (row, sign) in [(rows - 1 - i, -1.0), (i, 1.0)] {
-                let Some(row) = plane.row_mut(row).into_slice() else { unreachable!("strided rows") };
-                let (left, right) = row[..columns].split_at_mut(half);
+                let (left, right) = plane.row_mut(row).into_slice().expect("rows are contiguous").split_at_mut(half);
                 vectorised(
                     #[inline(always)]
-                    || unmix(parts, sign, left, right),
+                    || {
+                        mix(parts, [sign, 1.0], left);
+                        mix(parts, [sign, -1.0], &mut mirrored);
+                        copy_reversed(&mirrored, right);
+                    },
                 );
             }
         }
@@ -66,23 +75,14 @@ impl Quadrants {
 }
 
 #[inline(always)]
-fn mix([near, far]: [&[f64]; 2], [near_end, far_end]: [&[f64]; 2], [row_sign, column_sign]: [f64; 2], out: &mut [f64]) {
-    let mirrored = near_end.iter().zip(far_end).rev();
-    for ((out, (near, far)), (near_end, far_end)) in out.iter_mut().zip(near.iter().zip(far)).zip(mirrored) {
-        *out = near + row_sign * far + column_sign * (near_end + row_sign * far_end);
+fn mix([a, b, c, d]: [&[f64]; 4], [row_sign, column_sign]: [f64; 2], out: &mut [f64]) {
+    for ((out, (a, b)), (c, d)) in out.iter_mut().zip(a.iter().zip(b)).zip(c.iter().zip(d)) {
+        *out = a + row_sign * c + column_sign * (b + row_sign * d);
     }
 }
 
 #[inline(always)]
-fn unmix([ee, eo, oe, oo]: [&[f64]; 4], sign: f64, left: &mut [f64], right: &mut [f64]) {
-    let pairs = right.len();
-    let (ee_pairs, eo_pairs, oe_pairs, oo_pairs) = (&ee[..pairs], &eo[..pairs], &oe[..pairs], &oo[..pairs]);
-    let (paired, midline) = left.split_at_mut(pairs);
-    for (j, (left, right)) in paired.iter_mut().zip(right.iter_mut().rev()).enumerate() {
-        let (even, odd) = (ee_pairs[j] + sign * oe_pairs[j], eo_pairs[j] + sign * oo_pairs[j]);
-        (*left, *right) = (even + odd, even - odd);
-    }
-    if let Some(middle) = midline.first_mut() {
-        *middle = ee[pairs] + sign * oe[pairs];
-    }
+fn copy_reversed(from: &[f64], to: &mut [f64]) {
+    to.copy_from_slice(from);
+    to.reverse();
 }

@@ -4,6 +4,9 @@ use std::array;
 
 use ndarray::{ArrayView1, ArrayView2, ArrayViewMut2};
 
+/// The widest stencil: that of degree 11.
+const MAX_TERMS: usize = 12;
+
 /// For each of the nodes 0..=degree, the Taylor coefficients about `centre` of its Lagrange polynomial.
 pub fn lagrange_taylor(degree: usize, centre: f64) -> Vec<Vec<f64>> {
     let of_node = |node: usize| {
@@ -40,7 +43,7 @@ impl Stencil {
 
     /// The integral over every cell. The degree is rounded up to an odd one, and down to what the axis allows.
     pub fn cell_integral(nodes: usize, spacing: f64, degree: usize) -> Self {
-        let degree = (degree.min(11) | 1).min(nodes - 1);
+        let degree = (degree.min(MAX_TERMS - 1) | 1).min(nodes - 1);
         Self::new(nodes, nodes - 1, degree, (degree - 1) / 2, |taylor| {
             spacing * taylor.iter().zip(1..).map(|(coefficient, power)| coefficient / f64::from(power)).sum::<f64>()
         })
@@ -118,26 +121,29 @@ impl Stencil {
 
 /// Sets `output` to the weighted sum of the slices that `term` gives.
 fn combine<'a>(weights: &[f64], term: impl Fn(usize) -> &'a [f64], output: &mut [f64]) {
-    match weights.len() {
-        7 => combine_unrolled::<7>(array::from_fn(|t| (weights[t], term(t))), output),
-        8 => combine_unrolled::<8>(array::from_fn(|t| (weights[t], term(t))), output),
-        _ => {
-            output.fill(0.0);
-            for (t, weight) in weights.iter().enumerate() {
-                output.iter_mut().zip(term(t)).for_each(|(sum, value)| *sum += weight * value);
-            }
-        }
+    /// Values whose sums stay in registers over all the terms.
+    const RUN: usize = 16;
+    let mut terms: [&[f64]; MAX_TERMS] = [&[]; MAX_TERMS];
+    for (index, values) in terms[..weights.len()].iter_mut().enumerate() {
+        *values = term(index);
     }
-}
-
-/// One pass for the default stencils, with the vector instructions that the processor has.
-fn combine_unrolled<const TERMS: usize>(terms: [(f64, &[f64]); TERMS], output: &mut [f64]) {
-    let terms = terms.map(|(weight, values)| (weight, &values[..output.len()]));
+    let Some(last) = output.len().checked_sub(RUN) else {
+        for (index, sum) in output.iter_mut().enumerate() {
+            *sum = weights.iter().zip(&terms).fold(0.0, |sum, (weight, values)| sum + weight * values[index]);
+        }
+        return;
+    };
     vectorised(
         #[inline(always)]
         || {
-            for (index, sum) in output.iter_mut().enumerate() {
-                *sum = terms.iter().fold(0.0, |sum, (weight, values)| sum + weight * values[index]);
+            // The last run overlaps the one before, so that there is no scalar remainder.
+            for start in (0..output.len().div_ceil(RUN)).map(|run| last.min(RUN * run)) {
+                let mut sums = [0.0; RUN];
+                for (weight, values) in weights.iter().zip(&terms) {
+                    let values = &values[start..start + RUN];
+                    sums = array::from_fn(|lane| sums[lane] + weight * values[lane]);
+                }
+                output[start..start + RUN].copy_from_slice(&sums);
             }
         },
     );

@@ -32,7 +32,7 @@ enum Engine {
 
 impl Solver {
     /// The tolerance of [`Solver::new`].
-    pub const DEFAULT_TOLERANCE: f64 = 1e-9;
+    pub const DEFAULT_TOLERANCE: f64 = 1e-8;
 
     /// Plans `method` for a grid.
     pub fn new(grid: &Grid, method: Method) -> Result<Self, Error> {
