@@ -29,10 +29,12 @@ def spacing_of(shape: Shape) -> float:
 
 def exact(shape: Shape, component: int | None, where: tuple[int | slice, ...] = (slice(None),) * 3) -> Array:
     """φ, or one component of B, on part of the grid."""
-    axes = [np.atleast_1d((o + spacing_of(shape) * np.arange(n))[w]) for o, n, w in zip(ORIGIN, shape, where)]
+    axes = [
+        np.atleast_1d((o + spacing_of(shape) * np.arange(n))[w]) for o, n, w in zip(ORIGIN, shape, where, strict=True)
+    ]
     total = np.zeros([len(axis) for axis in axes])
     for charge, position in CHARGES:
-        offset = [a - p for a, p in zip(np.meshgrid(*axes, indexing="ij", sparse=True), position)]
+        offset = [a - p for a, p in zip(np.meshgrid(*axes, indexing="ij", sparse=True), position, strict=True)]
         distance = np.sqrt(offset[0] ** 2 + offset[1] ** 2 + offset[2] ** 2)
         total += charge / distance if component is None else charge * offset[component] / distance**3
     return total.squeeze()
@@ -68,7 +70,7 @@ def solve_scipy(shape: Shape, threads: int) -> Array:
     across = y[:, None] + z
     x[0] = 1e-300  # the uniform mode is dropped below
     spectrum[0, 0, 0] = 0.0
-    for slab, along in zip(spectrum, x):
+    for slab, along in zip(spectrum, x, strict=True):
         slab /= across + along
     return np.asarray(scipy.fft.idctn(spectrum, type=1, workers=threads, overwrite_x=True))
 
@@ -135,10 +137,10 @@ def write_file(path: Path, shape: Shape) -> None:
                 file.create_dataset("Bxyz", data=b)
     else:
         with netCDF4.Dataset(path, "w", format="NETCDF3_64BIT_OFFSET" if path.stem == "classic" else "NETCDF4") as file:
-            for name, nodes in zip("xyz", shape):
+            for name, nodes in zip("xyz", shape, strict=True):
                 file.createDimension(name, nodes)
                 file.createVariable(name, "f8", (name,))[:] = spacing_of(shape) * np.arange(nodes)
-            for name, values in zip(("Bx", "By", "Bz"), b):
+            for name, values in zip(("Bx", "By", "Bz"), b, strict=True):
                 file.createVariable(name, "f8", ("z", "y", "x"))[:] = values.T
 
 

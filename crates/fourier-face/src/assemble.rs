@@ -6,7 +6,11 @@
 
 use std::array::from_fn;
 
-use pulp::{Arch, Simd, WithSimd, bytemuck};
+use bytemuck::{Pod, Zeroable};
+use ndarray::ArrayView2;
+use potbox_grid::memory::prefetch;
+use potbox_grid::stencil::vectorised;
+use pulp::{Arch, Simd, WithSimd};
 
 use crate::planes::row_of;
 use crate::skeleton::{ALIGNMENT, Block, Skeleton};
@@ -17,17 +21,18 @@ const TILE: usize = 4;
 pub(crate) const SLABS: usize = ALIGNMENT;
 
 /// Consecutive values along z, on one cache line.
-#[derive(Clone, Copy, Default)]
-#[repr(align(64))]
-struct Run([f64; ALIGNMENT]);
+#[derive(Clone, Copy, Default, Pod, Zeroable)]
+#[repr(C, align(64))]
+pub(crate) struct Run([f64; ALIGNMENT]);
 
-/// The skeleton planes' rows, in the order in which the kernel reads them.
+/// The runs of `TILE` neighbouring lines or slabs.
+pub(crate) type Runs = [Run; TILE];
+
+/// The y and z planes' rows for one task, in the order in which the kernel reads them.
 #[derive(Default)]
 pub(crate) struct Packed {
-    /// For one tile along y: by run along z, plane and line.
-    x: Vec<[Run; TILE]>,
     /// For each tile along x: by block along y, run along z, plane and slab.
-    y: [Vec<[Run; TILE]>; SLABS / TILE],
+    y: [Vec<Runs>; SLABS / TILE],
     /// For each tile along x: by tile along y, plane, slab and line.
     z: [Vec<[[f64; TILE]; TILE]>; SLABS / TILE],
 }
@@ -35,8 +40,8 @@ pub(crate) struct Packed {
 pub(crate) struct Assembly<'a> {
     pub shape: [usize; 3],
     pub skeletons: [&'a Skeleton; 3],
-    /// By plane, y and z.
-    pub x_planes: &'a [f64],
+    /// One after another, as `pack_x_plane` leaves them.
+    pub x_planes: &'a [Runs],
 }
 
 impl Assembly<'_> {
@@ -62,17 +67,24 @@ impl Assembly<'_> {
             scatter(row, |tile, values| z[tile * z_planes + r][slab % TILE] = values);
         }
     }
+}
 
-    #[inline(always)]
-    fn pack_x(&self, block: &Block, first_line: usize, x: &mut Vec<[Run; TILE]>) {
-        let ([_, ny, nz], rank) = (self.shape, block.planes.len());
-        x.resize(rank * nz.div_ceil(ALIGNMENT), Default::default());
-        for (r, plane) in self.x_planes.chunks(ny * nz).skip(block.planes.start).take(rank).enumerate() {
-            for (line, row) in plane[first_line * nz..].chunks(nz).take(TILE).enumerate() {
-                scatter(row, |run, values| x[run * rank + r][line] = Run(values));
+/// The size of a packed x plane. It is odd, so that the planes of a block fall on different cache sets.
+pub(crate) fn packed_plane_len([ny, nz]: [usize; 2]) -> usize {
+    (ny.div_ceil(TILE) * nz.div_ceil(ALIGNMENT)) | 1
+}
+
+/// Orders an x plane by tile along y, run along z and line, so that the kernel reads it straight through.
+pub(crate) fn pack_x_plane(plane: ArrayView2<f64>, packed: &mut [Runs]) {
+    let runs = plane.ncols().div_ceil(ALIGNMENT);
+    vectorised(
+        #[inline(always)]
+        || {
+            for (j, row) in plane.outer_iter().filter_map(|row| row.to_slice()).enumerate() {
+                scatter(row, |run, values| packed[j / TILE * runs + run][j % TILE] = Run(values));
             }
-        }
-    }
+        },
+    );
 }
 
 /// Hands `row` over in pieces of N values, the last one padded with zeros.
@@ -108,6 +120,8 @@ impl WithSimd for Task<'_> {
         }
 
         let x_block = &x_skeleton.blocks[x_skeleton.blocks.partition_point(|block| block.nodes.end <= first_slab)];
+        let x_stride = packed_plane_len([ny, nz]);
+        let x_planes = &assembly.x_planes[x_block.planes.start * x_stride..];
         let x_weights: [Vec<[f64; TILE]>; SLABS / TILE] = from_fn(|tile| weights_of(x_block, first_slab + TILE * tile));
         let z_runs: Vec<(&Block, Vec<Run>)> = z_skeleton
             .starts(ALIGNMENT)
@@ -115,13 +129,19 @@ impl WithSimd for Task<'_> {
             .collect();
 
         for (y_block, j) in y_skeleton.starts(TILE) {
-            assembly.pack_x(x_block, j, &mut packed.x);
-            let (y_weights, x_rank, y_rank) = (weights_of(y_block, j), x_block.planes.len(), y_block.planes.len());
+            let (y_weights, y_rank) = (weights_of(y_block, j), y_block.planes.len());
             for (x_tile, slabs) in slabs.chunks_mut(TILE * ny * nz).enumerate() {
                 for (run, (z_block, z_weights)) in z_runs.iter().enumerate() {
+                    // The x planes come from main memory, so fetch the next tile along y meanwhile.
+                    for r in 0..x_block.planes.len() {
+                        if let Some(ahead) = x_planes.get(r * x_stride + (j / TILE + 1) * z_runs.len() + run) {
+                            prefetch(bytemuck::cast_slice(&ahead[2 * x_tile..][..2]));
+                        }
+                    }
                     let tile = Tile {
                         x_weights: &x_weights[x_tile],
-                        x_values: &packed.x[run * x_rank..],
+                        x_values: &x_planes[j / TILE * z_runs.len() + run..],
+                        x_stride,
                         y_weights: &y_weights,
                         y_values: &packed.y[x_tile][y_block.planes.start * z_runs.len() + run * y_rank..],
                         z_weights,
@@ -138,7 +158,7 @@ impl WithSimd for Task<'_> {
 
 /// Writes the part of a tile that lies in the box.
 #[inline(always)]
-fn store(tile: &[[Run; TILE]; TILE], [j, k]: [usize; 2], [ny, nz]: [usize; 2], slabs: &mut [f64]) {
+fn store(tile: &[Runs; TILE], [j, k]: [usize; 2], [ny, nz]: [usize; 2], slabs: &mut [f64]) {
     let is_whole = slabs.len() == TILE * ny * nz && j + TILE <= ny && k + ALIGNMENT <= nz;
     if is_whole {
         for (i, lines) in tile.iter().enumerate() {
@@ -164,9 +184,10 @@ fn weights_of<const N: usize>(block: &Block, first: usize) -> Vec<[f64; N]> {
 /// The factors of one tile. The weights have one entry for each skeleton plane, and the values at least as many.
 struct Tile<'a> {
     x_weights: &'a [[f64; TILE]],
-    x_values: &'a [[Run; TILE]],
+    x_values: &'a [Runs],
+    x_stride: usize,
     y_weights: &'a [[f64; TILE]],
-    y_values: &'a [[Run; TILE]],
+    y_values: &'a [Runs],
     z_weights: &'a [Run],
     z_values: &'a [[[f64; TILE]; TILE]],
 }
@@ -174,14 +195,15 @@ struct Tile<'a> {
 impl Tile<'_> {
     /// The tile's values by slab and line, computed for `LINES` lines and one vector at a time.
     #[inline(always)]
-    fn sum<S: Simd, const LINES: usize>(&self, simd: S) -> [[Run; TILE]; TILE] {
+    fn sum<S: Simd, const LINES: usize>(&self, simd: S) -> [Runs; TILE] {
         let mut tile = [[Run::default(); TILE]; TILE];
         for first in (0..TILE).step_by(LINES) {
             for vector in 0..ALIGNMENT / S::F64_LANES {
                 let load = |run: &Run| bytemuck::cast_slice::<f64, S::f64s>(&run.0)[vector];
                 let splat = |value: f64| simd.splat_f64s(value);
                 let mut sums = [[splat(0.0); LINES]; TILE];
-                for (weights, values) in self.x_weights.iter().zip(self.x_values) {
+                for (r, weights) in self.x_weights.iter().enumerate() {
+                    let values = &self.x_values[r * self.x_stride];
                     add_products(simd, &mut sums, |i, j| (splat(weights[i]), load(&values[first + j])));
                 }
                 for (weights, values) in self.y_weights.iter().zip(self.y_values) {

@@ -20,7 +20,10 @@ pub(crate) struct PlaneWork {
 
 impl PlaneWork {
     /// Writes the sum of the terms on the plane through `node` that is normal to `w`.
-    pub fn compute(&mut self, terms: &[(&Series, Term)], w: Axis, node: usize, plane: ArrayViewMut2<f64>) {
+    pub fn compute(&mut self, terms: &[(&Series, Term)], w: Axis, node: usize, mut plane: ArrayViewMut2<f64>) {
+        if terms.is_empty() {
+            return plane.fill(0.0);
+        }
         self.quadrants.reshape([plane.nrows(), plane.ncols()]);
         let [half_u, half_v] = self.quadrants.half_shape();
         for (index, &(series, term)) in terms.iter().enumerate() {

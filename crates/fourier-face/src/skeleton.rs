@@ -63,12 +63,6 @@ impl Skeleton {
         skeleton
     }
 
-    /// A skeleton of no planes.
-    pub fn empty(grid: &Grid, axis: Axis) -> Self {
-        let block = Block { nodes: 0..grid.shape()[axis.index()], planes: 0..0, weights: Array2::zeros((0, 0)) };
-        Self { nodes: Vec::new(), blocks: vec![block] }
-    }
-
     /// Every `step`-th node, with its block. The step must divide `ALIGNMENT`.
     pub fn starts(&self, step: usize) -> impl Iterator<Item = (&Block, usize)> {
         self.blocks.iter().flat_map(move |block| block.nodes.clone().step_by(step).map(move |node| (block, node)))

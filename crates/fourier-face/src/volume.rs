@@ -1,13 +1,13 @@
 //! An output on every node: compute the skeleton planes of the three pairs of faces, then interpolate and add them.
 
-use ndarray::{Array2, Array3, ArrayViewMut2, ArrayViewMut3, aview_mut1};
-use potbox_grid::parallel::for_each_with_scratch;
+use ndarray::{Array1, Array2, ArrayViewMut2, ArrayViewMut3, aview_mut1};
+use potbox_grid::parallel::ScratchPool;
 use potbox_grid::polynomial::Quadratic;
 use potbox_grid::stencil::vectorised;
 use potbox_grid::{Axis, Grid, memory};
 use rayon::prelude::*;
 
-use crate::assemble::{Assembly, Packed, SLABS};
+use crate::assemble::{Assembly, Packed, Runs, SLABS, pack_x_plane, packed_plane_len};
 use crate::planes::PlaneWork;
 use crate::skeleton::Skeleton;
 use crate::terms::{Output, Term};
@@ -20,10 +20,19 @@ type Sum<'a> = Vec<(&'a Series, Output)>;
 pub(crate) struct Evaluator {
     grid: Grid,
     skeletons: Vec<Skeleton>,
-    x_planes: Array3<f64>,
+    /// Room for the packed x planes, and to align them.
+    x_planes: Array1<f64>,
     /// The y and z planes wait inside the output, each row in the slab that will use it. This holds them instead if
     /// they do not fit.
     spare: Option<Array2<f64>>,
+    plane_work: ScratchPool<(PlaneWork, Array2<f64>)>,
+    packed: ScratchPool<Packed>,
+}
+
+/// Where a skeleton plane goes.
+enum Place<'a> {
+    Packed(&'a mut [Runs]),
+    Stash(ArrayViewMut2<'a, f64>),
 }
 
 impl Evaluator {
@@ -31,12 +40,17 @@ impl Evaluator {
     pub fn new(grid: &Grid, series: &[&Series]) -> Result<Self, Error> {
         let [nx, ny, nz] = grid.shape();
         let skeletons: Vec<Skeleton> = Axis::ALL.par_iter().map(|&axis| Skeleton::new(grid, axis, series)).collect();
+        let x_planes = skeletons[0].nodes.len();
         let stash = skeletons[1].nodes.len() * nz + skeletons[2].nodes.len() * ny;
         Ok(Self {
             grid: *grid,
-            x_planes: memory::zeros([skeletons[0].nodes.len(), ny, nz])?,
+            x_planes: memory::zeros(
+                (x_planes * packed_plane_len([ny, nz]) + 1) * size_of::<Runs>() / size_of::<f64>(),
+            )?,
             spare: (stash > ny * nz).then(|| memory::zeros([nx, stash])).transpose()?,
             skeletons,
+            plane_work: ScratchPool::default(),
+            packed: ScratchPool::default(),
         })
     }
 
@@ -57,8 +71,8 @@ impl Evaluator {
         let (grid, [nx, ny, nz]) = (&self.grid, self.grid.shape());
         let terms: [Vec<(&Series, Term)>; 3] =
             Axis::ALL.map(|w| sum.iter().filter_map(|&(series, output)| Some((series, output.term(w)?))).collect());
-        // A pair of faces that adds nothing needs no planes, except that those along x carry the background.
-        let unused = Axis::ALL.map(|w| (w != Axis::X && terms[w.index()].is_empty()).then(|| Skeleton::empty(grid, w)));
+        // A pair of faces that adds nothing needs no planes, except those along x that carry the background.
+        let unused = Axis::ALL.map(|w| terms[w.index()].is_empty().then(|| Skeleton::new(grid, w, &[])));
         let skeletons = [0, 1, 2].map(|w| unused[w].as_ref().unwrap_or(&self.skeletons[w]));
 
         // Every y or z plane crosses every page, so the threads would all wait for the same fresh one. Map them first.
@@ -69,30 +83,36 @@ impl Evaluator {
             None => aview_mut1(out).into_shape_with_order((nx, ny * nz)).expect("the shape was checked"),
         };
         let (y_rows, z_rows) = stashes.split_at(ndarray::Axis(1), skeletons[1].nodes.len() * nz);
-        let planes: [Vec<ArrayViewMut2<f64>>; 3] = [
-            self.x_planes.outer_iter_mut().collect(),
-            y_rows.into_axis_chunks_iter_mut(ndarray::Axis(1), nz).collect(),
-            z_rows.into_axis_chunks_iter_mut(ndarray::Axis(1), ny).collect(),
+        let x_planes: &mut [Runs] =
+            bytemuck::pod_align_to_mut(self.x_planes.as_slice_mut().expect("it is contiguous")).1;
+        let places: [Vec<Place>; 3] = [
+            x_planes.chunks_exact_mut(packed_plane_len([ny, nz])).map(Place::Packed).collect(),
+            y_rows.into_axis_chunks_iter_mut(ndarray::Axis(1), nz).map(Place::Stash).collect(),
+            z_rows.into_axis_chunks_iter_mut(ndarray::Axis(1), ny).map(Place::Stash).collect(),
         ];
-        let tasks = Axis::ALL.into_iter().zip(planes).flat_map(|(w, planes)| {
-            skeletons[w.index()].nodes.iter().zip(planes).map(move |(&node, plane)| (w, node, plane))
+        let tasks = Axis::ALL.into_iter().zip(places).flat_map(|(w, places)| {
+            skeletons[w.index()].nodes.iter().zip(places).map(move |(&node, place)| (w, node, place))
         });
-        for_each_with_scratch(tasks, PlaneWork::default, |work, (w, node, mut plane)| {
-            match terms[w.index()].as_slice() {
-                [] => plane.fill(0.0),
-                terms => work.compute(terms, w, node, plane.view_mut()),
-            }
-            for (series, output) in sum.iter().filter(|_| w == Axis::X) {
-                add_background(grid, output.of(&series.background), node, plane.view_mut());
-            }
-        });
+        self.plane_work.for_each(
+            tasks,
+            || (PlaneWork::default(), Array2::zeros((ny, nz))),
+            |(work, x_plane), (w, node, place)| match place {
+                Place::Stash(plane) => work.compute(&terms[w.index()], w, node, plane),
+                Place::Packed(packed) => {
+                    work.compute(&terms[w.index()], w, node, x_plane.view_mut());
+                    for (series, output) in sum {
+                        add_background(grid, output.of(&series.background), node, x_plane.view_mut());
+                    }
+                    pack_x_plane(x_plane.view(), packed);
+                }
+            },
+        );
 
-        let assembly =
-            Assembly { shape: grid.shape(), skeletons, x_planes: self.x_planes.as_slice().expect("C order") };
+        let assembly = Assembly { shape: grid.shape(), skeletons, x_planes };
         let spare = self.spare.as_ref().and_then(|spare| Some(spare.as_slice()?.chunks(SLABS * spare.ncols())));
         let stashes = spare.into_iter().flatten().map(Some).chain(std::iter::repeat(None));
         let tasks = out.chunks_mut(SLABS * ny * nz).zip(stashes).enumerate();
-        for_each_with_scratch(tasks, Packed::default, |packed, (task, (slabs, stashes))| {
+        self.packed.for_each(tasks, Packed::default, |packed, (task, (slabs, stashes))| {
             assembly.write(SLABS * task, stashes, slabs, packed);
         });
     }

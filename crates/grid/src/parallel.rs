@@ -1,21 +1,48 @@
 //! Running tasks that need large scratch space. Shared by the potbox crates; not a stable interface.
 
-use std::sync::{Mutex, PoisonError};
+use std::sync::{Mutex, MutexGuard, PoisonError};
 
 use rayon::prelude::*;
 
-/// Runs the tasks in order of arrival on rayon's threads. Unlike `for_each_init`, it makes one scratch a thread.
-pub fn for_each_with_scratch<T, S>(
+/// Scratch space that outlives a round of tasks: one for each thread that has needed it.
+#[derive(Debug)]
+pub struct ScratchPool<S>(Mutex<Vec<S>>);
+
+impl<S> Default for ScratchPool<S> {
+    fn default() -> Self {
+        Self(Mutex::default())
+    }
+}
+
+impl<S: Send> ScratchPool<S> {
+    /// Runs the tasks in order of arrival on rayon's threads.
+    pub fn for_each<T>(
+        &self,
+        tasks: impl Iterator<Item = T> + Send,
+        new_scratch: impl Fn() -> S + Sync,
+        work: impl Fn(&mut S, T) + Sync,
+    ) {
+        let queue = Mutex::new(tasks);
+        let next = || lock(&queue).next();
+        (0..rayon::current_num_threads()).into_par_iter().with_max_len(1).for_each(|_| {
+            let mut scratch = lock(&self.0).pop();
+            while let Some(task) = next() {
+                work(scratch.get_or_insert_with(&new_scratch), task);
+            }
+            lock(&self.0).extend(scratch);
+        });
+    }
+}
+
+/// One round of tasks. Unlike rayon's `for_each_init`, it makes only one scratch a thread.
+pub fn for_each_with_scratch<T, S: Send>(
     tasks: impl Iterator<Item = T> + Send,
     new_scratch: impl Fn() -> S + Sync,
     work: impl Fn(&mut S, T) + Sync,
 ) {
-    let queue = Mutex::new(tasks);
-    let next = || queue.lock().unwrap_or_else(PoisonError::into_inner).next();
-    (0..rayon::current_num_threads()).into_par_iter().with_max_len(1).for_each(|_| {
-        let mut scratch = None;
-        while let Some(task) = next() {
-            work(scratch.get_or_insert_with(&new_scratch), task);
-        }
-    });
+    ScratchPool::default().for_each(tasks, new_scratch, work);
+}
+
+fn lock<T>(mutex: &Mutex<T>) -> MutexGuard<'_, T> {
+    mutex.lock().unwrap_or_else(PoisonError::into_inner)
 }

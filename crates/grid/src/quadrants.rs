@@ -5,6 +5,7 @@
 
 use ndarray::{ArrayView2, ArrayViewMut2};
 
+use crate::memory::prefetch;
 use crate::stencil::vectorised;
 
 /// The first quadrant of the even-even, even-odd, odd-even and odd-odd parts of a plane.
@@ -59,6 +60,10 @@ impl Quadrants {
         let mut mirrored = vec![0.0; columns - half];
         for i in 0..rows.div_ceil(2) {
             let parts = self.parts.each_ref().map(|part| &part[i * half..][..half]);
+            // Rows that lie far apart defeat the hardware's prefetcher.
+            for ahead in [i + 2, rows.wrapping_sub(i + 3)].into_iter().filter(|&row| row < rows) {
+                prefetch(plane.row(ahead).to_slice().unwrap_or_default());
+            }
             for (row, sign) in [(rows - 1 - i, -1.0), (i, 1.0)] {
                 let (left, right) = plane.row_mut(row).into_slice().expect("rows are contiguous").split_at_mut(half);
                 vectorised(

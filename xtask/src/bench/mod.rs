@@ -32,9 +32,13 @@ enum Part {
 pub struct Options {
     /// The parts to run [default: all]
     parts: Vec<Part>,
-    /// Timed rounds, after one to warm up. Within a round, the jobs of a part take turns
+    /// Timed rounds. Within a round, the jobs of a part take turns
     #[arg(long, default_value_t = 7)]
     rounds: usize,
+    /// Do not run each job once, untimed, just before it is timed. A virtual machine may then have to fetch pages
+    /// from its host, at a cost that depends on which job ran before
+    #[arg(long)]
+    cold: bool,
     /// Threads, for potbox and the peers alike [default: all]
     #[arg(long, default_value_t = 0, hide_default_value = true)]
     threads: usize,
@@ -44,6 +48,7 @@ type Work<'a> = &'a dyn Fn() -> Result<f64>;
 
 struct Bench {
     rounds: usize,
+    cold: bool,
     peers: RefCell<Peers>,
     table: Table,
     targets: Targets,
@@ -55,6 +60,7 @@ pub fn run(options: &Options) -> Result<()> {
     let title = format!("Medians of {} rounds on {} thread(s)", options.rounds, rayon::current_num_threads());
     let mut bench = Bench {
         rounds: options.rounds,
+        cold: options.cold,
         peers: RefCell::new(Peers::start(parts.contains(&Part::Python))?),
         table: Table::new(title, &["Work", "Measured", "Baseline", "Ratio", "Target"]),
         targets: Targets::default(),
@@ -81,9 +87,10 @@ fn size([nx, ny, nz]: [usize; 3]) -> String {
 impl Bench {
     /// The median seconds of each job.
     fn alternate<const N: usize>(&self, jobs: [Work; N]) -> Result<[f64; N]> {
-        let round = |_| jobs.iter().map(|job| job()).collect::<Result<Vec<f64>>>();
-        let rounds: Vec<Vec<f64>> = (0..=self.rounds).map(round).collect::<Result<_>>()?;
-        Ok(std::array::from_fn(|job| median(rounds[1..].iter().map(|round| round[job]))))
+        let time = |job: &Work| if self.cold { job() } else { job().and_then(|_| job()) };
+        let round = |_| jobs.iter().map(time).collect::<Result<Vec<f64>>>();
+        let rounds: Vec<Vec<f64>> = (0..self.rounds).map(round).collect::<Result<_>>()?;
+        Ok(std::array::from_fn(|job| median(rounds.iter().map(|round| round[job]))))
     }
 
     fn peer(&self, name: &str, shape: [usize; 3]) -> Result<f64> {
