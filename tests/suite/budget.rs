@@ -121,6 +121,17 @@ fn a_divergent_field_gets_wide_bars_and_a_warning() {
 }
 
 #[test]
+fn the_bars_cover_noise_on_a_grid_larger_than_those_of_the_calibration() {
+    let exact = Model::Twisted.field([129; 3]).unwrap();
+    for size in [0.01, 3.0] {
+        let noisy = Field::new(exact.grid(), size * &noise(exact.grid(), 4).array() + exact.array()).unwrap();
+        for (estimate, exact) in estimates(&budget(&noisy)).into_iter().zip(TWISTED) {
+            assert!((estimate.value() - exact).abs() <= estimate.error(), "{estimate} against {exact}");
+        }
+    }
+}
+
+#[test]
 fn negative_free_energy_and_disagreeing_gauges_are_warned_of() {
     let grid = Grid::new([21; 3], [0.05; 3]).unwrap();
     // A field that weakens at mid-height has less energy than the uniform one.

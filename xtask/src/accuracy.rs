@@ -4,8 +4,8 @@ use std::path::PathBuf;
 
 use anyhow::Result;
 use potbox::metrics::{Region, RelativeErrors};
-use potbox::{Face, FieldView, Grid, Method, NormalField, Solver};
-use potbox_models::PointSources;
+use potbox::{Face, Field, FieldView, Grid, Method, NormalField, Solver, Units};
+use potbox_models::{Model, PointSources, Twisted};
 
 use crate::region::ActiveRegion;
 use crate::report::{Table, Targets, median, short};
@@ -29,7 +29,7 @@ struct Study {
 
 pub fn run(options: &Options) -> Result<()> {
     let region = ActiveRegion::open(options.magnetogram.as_deref())?;
-    let title = format!("Relative error of the high-order B, with {}", region.name());
+    let title = format!("Relative errors of the high-order method, with {}", region.name());
     let table = Table::new(title, &["Case", "Measure", "Value", "Target"]);
     let mut study = Study { table, targets: Targets::default(), random: Seeded::new(options.seed) };
     study.smooth()?;
@@ -38,6 +38,7 @@ pub fn run(options: &Options) -> Result<()> {
     let field = region.paper_box().field()?;
     let mean = errors(Method::HighOrder, &NormalField::of(&field), field.view())?.summary(Region::Volume).mean();
     study.row("Active region, the paper's box", "volume mean", mean, region.is_real.then_some(1.4e-4));
+    study.budgets(&field, region.is_real)?;
     println!("{}", study.table.markdown());
     study.targets.finish()
 }
@@ -116,6 +117,44 @@ impl Study {
         self.row(case, "worst surface mean over Case II's", worst[1], Some(1.2));
         let [volume, _] = ratios_to_fourier(&exact.map(|_, value| f64::from(value as f32)), field.view())?;
         self.row("Two charges in float32", "volume mean over Case II's", volume, Some(1.2));
+        Ok(())
+    }
+
+    fn budgets(&mut self, region: &Field, is_real: bool) -> Result<()> {
+        let budget = |field: &Field| potbox::budget(field, Units::default());
+        let twisted = budget(&Model::Twisted.field([33; 3])?)?;
+        for (name, found, exact, limit) in [
+            ("free energy", twisted.free_energy(), Twisted::FREE_ENERGY, 1e-6),
+            ("H", twisted.relative_helicity(), Twisted::HELICITY_J + Twisted::HELICITY_PJ2, 2e-6),
+            ("Hj", twisted.helicity_j(), Twisted::HELICITY_J, 2e-6),
+            ("2Hpj", twisted.helicity_pj2(), Twisted::HELICITY_PJ2, 2e-6),
+        ] {
+            self.row("Budget of the twisted field, 33³", name, (found.value() / exact - 1.0).abs(), Some(limit));
+        }
+
+        let charges = Model::Charges.field(Model::Charges.default_shape())?;
+        for (case, field, limit) in [
+            ("Budget of the two charges", &charges, Some(2e-5)),
+            ("Budget of the active region", region, is_real.then_some(1e-3)),
+        ] {
+            let found = budget(field)?;
+            let free = found.free_energy();
+            self.row(case, "size of free energy over E", free.value().abs() / found.energy().value(), limit);
+            self.row(case, "size of free energy over its bar", free.value().abs() / free.error(), Some(1.0));
+        }
+
+        let (coarse, fine) = (budget(&Model::LowLou.field([65; 3])?)?, budget(&Model::LowLou.field([129; 3])?)?);
+        for (name, coarse, fine) in [
+            ("change in free energy", coarse.free_energy(), fine.free_energy()),
+            ("change in H", coarse.relative_helicity(), fine.relative_helicity()),
+        ] {
+            self.row(
+                "Budget of Low and Lou, 65³ to 129³",
+                name,
+                (coarse.value() / fine.value() - 1.0).abs(),
+                Some(1e-3),
+            );
+        }
         Ok(())
     }
 

@@ -30,7 +30,7 @@ RECORDS = {
 
 
 def run_example(name, *paths):
-    command = ["cargo", "run", "--quiet", "-p", "potbox-formats", "--example", name, "--", *paths]
+    command = ["cargo", "run", "--quiet", "--release", "-p", "potbox-formats", "--example", name, "--", *paths]
     subprocess.run(command, cwd=Path(__file__).parent, check=True)
 
 

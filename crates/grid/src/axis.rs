@@ -41,6 +41,7 @@ impl Axis {
     }
 
     /// +1 if [`others`](Self::others) followed by this axis is a right-handed set, else −1.
+    #[doc(hidden)]
     pub const fn handedness(self) -> f64 {
         if matches!(self, Axis::Y) { -1.0 } else { 1.0 }
     }

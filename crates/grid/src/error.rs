@@ -35,7 +35,9 @@ pub enum Error {
     #[non_exhaustive]
     GridMismatch { expected: String, found: String },
 
-    #[error("{what} has {count} NaN or infinite value(s), the first at index {index:?}; fill them in or crop them off")]
+    #[error(
+        "{what} has {count} NaN or infinite value(s), the first at index {index:?}; fill them in, or give only a part without them"
+    )]
     #[non_exhaustive]
     NotFinite { what: String, count: usize, index: Vec<usize> },
 
@@ -66,6 +68,7 @@ pub enum Error {
 
 impl Error {
     /// `Ok` if `found` equals `expected`, else [`Error::ShapeMismatch`] for the array called `what`.
+    #[doc(hidden)]
     pub fn check_shape(what: &str, expected: &[usize], found: &[usize]) -> Result<(), Error> {
         if expected == found {
             return Ok(());
@@ -75,6 +78,7 @@ impl Error {
 
     /// `Ok` if every value is finite and small enough to square and sum, else [`Error::NotFinite`] or
     /// [`Error::TooLarge`] for the array called `what`.
+    #[doc(hidden)]
     pub fn check_values<D: ndarray::Dimension>(what: &str, values: ndarray::ArrayView<f64, D>) -> Result<(), Error> {
         use rayon::prelude::*;
         let usable = |value: &f64| value.abs() <= 1e60;

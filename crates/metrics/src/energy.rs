@@ -78,7 +78,13 @@ pub struct EnergyProfiles {
 }
 
 impl EnergyProfiles {
+    /// The profiles of `field`, given its `current_part` Bj.
+    pub fn new(field: FieldView, current_part: FieldView) -> Result<Self, Error> {
+        Ok(Self::for_degrees(field, current_part, &[Quadrature::DEFAULT_DEGREE])?.swap_remove(0))
+    }
+
     /// The profiles for each of several quadrature degrees, from one pass over B and Bj.
+    #[doc(hidden)]
     pub fn for_degrees(field: FieldView, current_part: FieldView, degrees: &[usize]) -> Result<Vec<Self>, Error> {
         field.grid().check_matches(current_part.grid())?;
         let quadratures: Vec<Quadrature> =

@@ -61,7 +61,7 @@ fn profiles_split_the_energy_by_height() {
         Field::from_fn(&grid, |[_, _, z]| [1.0 + z, 0.0, 0.0]).unwrap(),
         Field::from_fn(&grid, |[_, _, z]| [z, 0.0, 0.0]).unwrap(),
     );
-    let profiles = &EnergyProfiles::for_degrees(field.view(), current.view(), &[7]).unwrap()[0];
+    let profiles = EnergyProfiles::new(field.view(), current.view()).unwrap();
     for (found, expected) in [profiles.total()[4], profiles.free()[4], profiles.current()[4], profiles.integrals()[1]]
         .into_iter()
         .zip([2.25, 1.25, 0.25, 4.0 / 3.0])

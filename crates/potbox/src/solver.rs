@@ -6,7 +6,7 @@ use ndarray::{Array2, ArrayView2};
 use potbox_compensate::{CompensatingField, NetFlux};
 use potbox_fd_poisson::Poisson;
 use potbox_fourier_face::{FaceTransform, Plan, Series};
-use potbox_grid::{Axis, Face, Grid, NormalField, Quadrature};
+use potbox_grid::{Axis, Face, Grid, NormalField, Quadrature, memory};
 use potbox_spline2d::Spline;
 use rayon::prelude::*;
 
@@ -43,6 +43,9 @@ impl Solver {
     /// a share of the largest |B·n|. It does not bound the method's own error, and finite differences ignore it.
     pub fn with_tolerance(grid: &Grid, method: Method, tolerance: f64) -> Result<Self, Error> {
         Plan::check_tolerance(tolerance)?;
+        // Bases grow with the square of an axis, and spectra with the faces. In a thin box they outweigh the volume.
+        let [nx, ny, nz] = grid.shape().map(|nodes| nodes as u64);
+        memory::require(24 * (nx * nx + ny * ny + nz * nz) + 80 * (nx * ny + ny * nz + nz * nx))?;
         // Each solution takes its origin from its faces.
         let at_zero = grid.with_origin([0.0; 3])?;
         let engine = match method {

@@ -15,7 +15,7 @@ pub enum Warning {
     NetFlux(f64),
     /// Ediv/E has this value, which is above 5%.
     Divergence(f64),
-    /// The free energy is below zero by more than its error.
+    /// The free energy is below zero: by more than its error, or because of divergence.
     NegativeFreeEnergy,
     /// The free energy is no larger in size than its error.
     UnresolvedFreeEnergy,

@@ -163,14 +163,23 @@ impl Bench {
         let problem = Problem::new(PAPER_SHAPE)?;
         let pool = |threads| rayon::ThreadPoolBuilder::new().num_threads(threads).build();
         let (single, double, work) = (pool(1)?, pool(2)?, || problem.field(Method::HighOrder));
-        let [one, two] = self.alternate([&|| single.install(work), &|| double.install(work)])?;
+        let [one, two, ideal_one, ideal_two] = self.alternate([
+            &|| single.install(work),
+            &|| double.install(work),
+            &|| single.install(problem::independent_products),
+            &|| double.install(problem::independent_products),
+        ])?;
         let target = self.targets.at_least("Speed-up on two threads", one / two, 1.7);
-        let cells = [
-            "High-order B on one thread".into(),
-            format!("{} s", short(one)),
-            format!("two threads, {} s", short(two)),
-        ];
-        self.table.push(cells.into_iter().chain([short(one / two), target]));
+        for (work, one, two, target) in
+            [("High-order B", one, two, target), ("Independent matrix products", ideal_one, ideal_two, String::new())]
+        {
+            let cells = [
+                format!("{work} on one thread"),
+                format!("{} s", short(one)),
+                format!("two threads, {} s", short(two)),
+            ];
+            self.table.push(cells.into_iter().chain([short(one / two), target]));
+        }
         Ok(())
     }
 

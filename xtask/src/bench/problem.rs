@@ -24,6 +24,15 @@ pub fn timed<T>(work: impl FnOnce() -> Result<T>) -> Result<(f64, T)> {
     Ok((start.elapsed().as_secs_f64(), result))
 }
 
+/// Work that shares nothing and stays in cache: the most that the machine gains from more threads.
+pub fn independent_products() -> Result<f64> {
+    let matrix = ndarray::Array2::<f64>::eye(128);
+    let (seconds, _) = timed(|| {
+        Ok((0..4000).into_par_iter().map(|_| std::hint::black_box(&matrix).dot(&matrix)[[0, 0]]).sum::<f64>())
+    })?;
+    Ok(seconds)
+}
+
 impl Problem {
     /// The same field as in peers.py.
     pub fn new(shape: [usize; 3]) -> Result<Self> {

@@ -18,7 +18,7 @@ pub struct Planning {
     #[arg(long, ignore_case = true, default_value = "high-order", value_parser = crate::arguments::method())]
     pub method: Method,
 
-    /// The most that cutting a series short may change B, as a share of the largest |B·n| [default: 1e-9]
+    /// The most that cutting a series short may change B, as a share of the largest |B·n| [default: 1e-8]
     #[arg(long, value_name = "T", default_value_t = Solver::DEFAULT_TOLERANCE, hide_default_value = true)]
     #[arg(allow_negative_numbers = true, value_parser = tolerance)]
     pub tolerance: f64,

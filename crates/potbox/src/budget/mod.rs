@@ -12,7 +12,7 @@ pub use estimate::{ErrorSource, Estimate};
 use crate::{Error, Method, Solver, Warning};
 use measure::{Evidence, Quantity};
 
-/// Ediv/E above which helicity is not reliable (Thalmann et al. 2019).
+/// Ediv/E above which helicity is not reliable.
 const DIVERGENCE_LIMIT: f64 = 0.05;
 
 /// The budget of a field by the default method. For many fields on one grid, use [`Solver::budget`].
