@@ -40,17 +40,19 @@ impl Case {
         let shape = from_fn(|_| (size * random.log_uniform(0.7, 1.4)) as usize);
         let grid = Grid::new(shape, from_fn(|_| cell * random.log_uniform(0.7, 1.4)))?;
         let potential = if from_magnetogram { patch(random, &grid, magnetogram)? } else { sources(random, &grid)? };
+        // From one twist that fills the box to several small ones.
+        let fineness = random.uniform(0.0, 1.0);
         let mut packet = || Packet {
             centre: random.uniform(0.0, 0.9),
-            width: random.log_uniform(0.15, 1.0),
-            wavenumber: random.uniform(0.0, 8.0),
+            width: random.log_uniform(0.15, 1.0) / (0.2 + 0.8 * fineness),
+            wavenumber: random.uniform(0.0, 8.0) * fineness,
             phase: random.uniform(0.0, TAU),
         };
         let packets = from_fn(|_| from_fn(|_| packet()));
         let mut known = KnownField { grid, potential, packets, amplitudes: from_fn(|_| random.normal()) };
 
         let [mut field, current] = known.sample()?;
-        let scale = (random.log_uniform(0.01, 1.0) * energy(&field) / energy(&current)).sqrt();
+        let scale = (random.log_uniform(0.01, 10.0) * energy(&field) / energy(&current)).sqrt();
         known.amplitudes = known.amplitudes.map(|amplitude| scale * amplitude);
         field.array_mut().scaled_add(scale, &current.array());
 

@@ -21,18 +21,20 @@ struct Factors {
     gradient_energy: f64,
     cross_term: f64,
     noise: f64,
+    face_noise: f64,
 }
 
 fn factors(quantity: Quantity) -> Factors {
-    let [gauge_spread, net_flux, thomson, gradient_energy, cross_term, noise] = match quantity {
-        Quantity::Energy => [0.0, 4.0, 1.5, 1.0, 1.5, 1.5],
-        Quantity::PotentialEnergy => [0.0, 6.0, 1.5, 0.8, 0.1, 0.0],
-        Quantity::FreeEnergy => [0.0, 1.0, 1.5, 1.0, 2.0, 1.5],
-        Quantity::EnergyJ => [0.0, 1.0, 0.2, 1.0, 2.0, 1.5],
-        Quantity::Helicity | Quantity::HelicityPj2 => [1.0, 0.1, 0.1, 0.02, 0.1, 0.0],
-        Quantity::HelicityJ => [2.0, 0.1, 0.02, 0.02, 0.2, 0.0],
+    let [gauge_spread, net_flux, thomson, gradient_energy, cross_term, noise, face_noise] = match quantity {
+        Quantity::Energy => [0.0, 4.0, 1.5, 1.0, 1.5, 1.5, 0.0],
+        Quantity::PotentialEnergy => [0.0, 6.0, 1.5, 0.8, 0.1, 0.0, 1.0],
+        Quantity::FreeEnergy => [0.0, 1.0, 1.5, 1.0, 2.0, 1.5, 0.0],
+        Quantity::EnergyJ => [0.0, 1.0, 0.2, 1.0, 2.0, 1.5, 0.0],
+        Quantity::Helicity => [1.0, 0.1, 0.1, 0.02, 0.1, 0.0, 3.0],
+        Quantity::HelicityJ => [2.0, 0.1, 0.02, 0.02, 0.2, 0.0, 6.0],
+        Quantity::HelicityPj2 => [1.0, 0.1, 0.1, 0.02, 0.1, 0.0, 7.0],
     };
-    Factors { gauge_spread, net_flux, thomson, gradient_energy, cross_term, noise }
+    Factors { gauge_spread, net_flux, thomson, gradient_energy, cross_term, noise, face_noise }
 }
 
 /// The parts of the error, in the order of `ErrorSource::ALL`.
@@ -57,12 +59,17 @@ pub(super) fn errors(evidence: &Evidence, quantity: Quantity) -> [f64; 5] {
     // term with the true field cancels more and more as its grain gets finer than the box.
     let split = evidence.decomposition;
     let gradient_energy = energy * (split.potential_nonsolenoidal() + split.current_nonsolenoidal()).abs();
-    let grain = (gradient_energy / evidence.divergence_energy).sqrt();
+    let grain = (gradient_energy / evidence.divergence_energies.into_iter().fold(0.0, f64::max)).sqrt();
     let cross_term = (wavenumber * grain).min(1.0).powf(1.5) * gradient_energy.sqrt() * partner.sqrt();
+    // Noise on the faces shifts Bp, which moves all six gauges alike. It averages out only over the faces' nodes.
+    let (noise, [nx, ny, nz]) = (noise_energy(evidence), evidence.grid.shape());
+    let reached = if quantity.is_energy() { partner } else { size(Quantity::EnergyJ) };
+    let face_noise = noise.sqrt() * (reached / (2 * (nx * ny + ny * nz + nz * nx)) as f64).sqrt();
     let divergence = factors.thomson * thomson
         + factors.gradient_energy * gradient_energy
         + factors.cross_term * cross_term
-        + factors.noise * noise_energy(evidence);
+        + factors.noise * noise
+        + factors.face_noise * face_noise;
 
     let spread = fine.in_gauges(quantity).iter().map(|in_gauge| (in_gauge - value).abs()).fold(0.0, f64::max);
     [
@@ -84,6 +91,6 @@ fn noise_energy(evidence: &Evidence) -> f64 {
         let stencil = Stencil::derivative(nodes, spacing, Differences::DEFAULT_ORDER);
         (0..nodes).flat_map(|node| stencil.row(node).1).map(|weight| weight * weight).sum::<f64>() / nodes as f64
     };
-    3.0 * evidence.divergence_energy
+    3.0 * evidence.divergence_energies[0]
         / evidence.grid.shape().into_iter().zip(evidence.grid.spacing()).map(variance_gain).sum::<f64>()
 }

@@ -98,8 +98,8 @@ pub(super) struct Evidence {
     pub net_flux: NetFlux,
     pub photospheric_flux: f64,
     pub decomposition: Decomposition,
-    /// ∫(∇·B)²/8π. With the energy of the gradient part, it gives that part's length scale.
-    pub divergence_energy: f64,
+    /// ∫(∇·B)²/8π, and the same for Bj. With the energy of the gradient parts, they give those parts' length scale.
+    pub divergence_energies: [f64; 2],
 }
 
 impl Evidence {
@@ -112,11 +112,13 @@ impl Evidence {
 
         let (poisson, closed) = (Poisson::new(&grid), faces.map(|_, _| 0.0));
         let differences = Differences::new(&grid, Differences::DEFAULT_ORDER);
-        let divergence = differences.divergence(field)?;
-        let flat = ndarray::aview1(divergence.as_slice().unwrap_or_default());
-        let divergence_energy = flat.dot(&flat) * grid.spacing().iter().product::<f64>() / (8.0 * std::f64::consts::PI);
-        let psi = poisson.solve(&closed, Some(divergence))?;
-        let current_psi = poisson.solve(&closed, Some(differences.divergence(&current)?))?;
+        let gradient_part = |field: FieldView| -> Result<_, Error> {
+            let divergence = differences.divergence(field)?;
+            let flat = ndarray::aview1(divergence.as_slice().unwrap_or_default());
+            let energy = flat.dot(&flat) * grid.spacing().iter().product::<f64>() / (8.0 * std::f64::consts::PI);
+            Ok((poisson.solve(&closed, Some(divergence))?, energy))
+        };
+        let ((psi, of_field), (current_psi, of_current)) = (gradient_part(field)?, gradient_part(current.view())?);
         let decomposition = Decomposition::new((field, psi.view()), (current.view(), current_psi.view()))?;
         drop((psi, current_psi, current));
 
@@ -131,7 +133,7 @@ impl Evidence {
             net_flux: solution.net_flux(),
             photospheric_flux: 0.5 * Quadrature::new(&grid, 1).plane(Axis::Z, faces.face(Face::BOTTOM).abs().view())?,
             decomposition,
-            divergence_energy,
+            divergence_energies: [of_field, of_current],
         })
     }
 }
