@@ -124,7 +124,7 @@ def time_package(shape: Shape, threads: int) -> dict[str, float]:
 
 
 def write_file(path: Path, shape: Shape) -> None:
-    b = cube(shape)
+    b = cube(shape).astype("f4" if "float32" in path.stem else "f8")
     if path.suffix == ".npy":
         np.save(path, b)
     elif path.suffix == ".npz":
@@ -132,7 +132,7 @@ def write_file(path: Path, shape: Shape) -> None:
     elif path.suffix == ".h5":
         with h5py.File(path, "w") as file:
             if path.stem == "gzip-float32":
-                file.create_dataset("B", data=np.moveaxis(b, 0, -1), dtype="f4", compression="gzip")
+                file.create_dataset("B", data=np.moveaxis(b, 0, -1), compression="gzip")
             else:
                 file.create_dataset("Bxyz", data=b)
     else:
@@ -141,7 +141,7 @@ def write_file(path: Path, shape: Shape) -> None:
                 file.createDimension(name, nodes)
                 file.createVariable(name, "f8", (name,))[:] = spacing_of(shape) * np.arange(nodes)
             for name, values in zip(("Bx", "By", "Bz"), b, strict=True):
-                file.createVariable(name, "f8", ("z", "y", "x"))[:] = values.T
+                file.createVariable(name, b.dtype, ("z", "y", "x"))[:] = values.T
 
 
 def read_file(path: Path) -> list[Any]:

@@ -36,18 +36,31 @@ proptest! {
     #[test]
     fn each_method_converges_at_its_order(x in 0.1..0.9f64, y in 0.1..0.9f64, depth in 0.3..0.45f64) {
         let sources = PointSources::new([(1.0, [x, y, -depth])]).unwrap();
-        let [coarse, fine] = [20, 40].map(|cells| sources.field(&Grid::new([cells + 1; 3], [1.0, 1.1, 0.9].map(|l| l / cells as f64)).unwrap()).unwrap());
-        for (method, orders) in [(Method::FiniteDifference, 1.8..2.2), (Method::Fourier, 1.8..2.2), (Method::Spline, 2.7..4.5), (Method::HighOrder, 6.0..14.0)] {
+        let [coarse, fine] = [20, 40].map(|cells| {
+            sources.field(&Grid::new([cells + 1; 3], [1.0, 1.1, 0.9].map(|l| l / cells as f64)).unwrap()).unwrap()
+        });
+        for (method, orders) in [
+            (Method::FiniteDifference, 1.8..2.2),
+            (Method::Fourier, 1.8..2.2),
+            (Method::Spline, 2.7..4.5),
+            (Method::HighOrder, 6.0..14.0),
+        ] {
             let order = (error_of(method, &coarse, Region::Volume) / error_of(method, &fine, Region::Volume)).log2();
             prop_assert!(orders.contains(&order), "{method} has order {order}");
         }
     }
 
+    // Over several draws: in one, noise may happen to cancel Case II's own error.
     #[test]
-    fn noise_costs_the_high_order_method_no_more_than_case_two(seed in any::<u64>(), power in -3.0..-1.0f64) {
+    fn noise_costs_the_high_order_method_no_more_than_case_two(seed in any::<u32>(), power in -3.0..-1.0f64) {
         let exact = charges(1);
-        let noisy = Field::new(exact.grid(), (10f64.powf(power) * 3f64.sqrt() * &noise(exact.grid(), seed).array() + 1.0) * exact.array()).unwrap();
-        let error = |method| mean_error(&solve(method, &noisy).field().unwrap(), &exact, Region::Volume);
+        let noisy = |draw: u64| {
+            let factors = 10f64.powf(power) * 3f64.sqrt() * &noise(exact.grid(), u64::from(seed) + draw).array() + 1.0;
+            Field::new(exact.grid(), factors * exact.array()).unwrap()
+        };
+        let error = |method| -> f64 {
+            (0..8).map(|draw| mean_error(&solve(method, &noisy(draw)).field().unwrap(), &exact, Region::Volume)).sum()
+        };
         prop_assert!(error(Method::HighOrder) < 1.2 * error(Method::Fourier));
     }
 }

@@ -168,17 +168,26 @@ proptest! {
     fn a_mirror_flips_helicity_and_a_turn_changes_nothing(field in twisted_fields(), axis in 0..3usize) {
         let original = budget(&field);
         for (image, sign) in [(mirrored(&field, axis), -1.0), (turned(&field), 1.0)] {
-            for (index, (before, after)) in estimates(&original).into_iter().zip(estimates(&budget(&image))).enumerate() {
+            for (index, (before, after)) in estimates(&original).into_iter().zip(estimates(&budget(&image))).enumerate()
+            {
                 let expected = if index < 4 { before.value() } else { sign * before.value() };
                 prop_assert!((after.value() - expected).abs() < 1e-8 * expected.abs());
             }
         }
         let helicity = original.relative_helicity();
-        prop_assert!(Face::ALL.iter().all(|&face| (original.helicity_in_gauge(face) - helicity.value()).abs() <= helicity.error()));
+        prop_assert!(
+            Face::ALL
+                .iter()
+                .all(|&face| (original.helicity_in_gauge(face) - helicity.value()).abs() <= helicity.error())
+        );
     }
 
     #[test]
-    fn energy_scales_as_b2_l3_and_helicity_as_b2_l4(field in twisted_fields(), strength in -1e3..1e3f64, power in -8.0..8.0f64) {
+    fn energy_scales_as_b2_l3_and_helicity_as_b2_l4(
+        field in twisted_fields(),
+        strength in -1e3..1e3f64,
+        power in -8.0..8.0f64,
+    ) {
         let size = 10f64.powf(power);
         let (before, after) = (estimates(&budget(&field)), estimates(&budget(&rescaled(&field, strength, size))));
         for (index, (before, after)) in before.into_iter().zip(after).enumerate() {
@@ -190,6 +199,10 @@ proptest! {
 
     #[test]
     fn tiny_grids_get_finite_budgets(grid in grids(3..8), seed in any::<u64>()) {
-        prop_assert!(estimates(&budget(&noise(&grid, seed))).iter().all(|estimate| estimate.value().is_finite() && estimate.error() > 0.0));
+        prop_assert!(
+            estimates(&budget(&noise(&grid, seed)))
+                .iter()
+                .all(|estimate| estimate.value().is_finite() && estimate.error() > 0.0)
+        );
     }
 }

@@ -32,7 +32,11 @@ proptest! {
     #![proptest_config(seeded(12))]
 
     #[test]
-    fn a_series_is_exactly_potential_for_any_data(grid in grids(3..14), seed in any::<u64>(), at in prop::array::uniform3(0.15..0.85f64)) {
+    fn a_series_is_exactly_potential_for_any_data(
+        grid in grids(3..14),
+        seed in any::<u64>(),
+        at in prop::array::uniform3(0.15..0.85f64),
+    ) {
         let point = point_in(&grid, at);
         for method in SERIES_METHODS {
             let solution = tight(method, &NormalField::of(&noise(&grid, seed)));
@@ -41,7 +45,10 @@ proptest! {
 
             let j = jacobian(|points| solution.field_at_points(points).unwrap(), point);
             prop_assert!(near(curl(j), [0.0; 3]) && (j[0][0] + j[1][1] + j[2][2]).abs() < 1e-6, "{method}");
-            let j = jacobian(|points| solution.potential_at_points(points).unwrap().iter().map(|&phi| [-phi; 3]).collect(), point);
+            let j = jacobian(
+                |points| solution.potential_at_points(points).unwrap().iter().map(|&phi| [-phi; 3]).collect(),
+                point,
+            );
             prop_assert!(near(j[0], b), "{method}");
             for gauge in [Gauge::Coulomb, Gauge::Tangential] {
                 let j = jacobian(|points| solution.vector_potential_at_points(gauge, points).unwrap(), point);
@@ -63,7 +70,8 @@ proptest! {
             // The grid takes these values from the data. The sum at points shows that the series has them too.
             if method != Method::Spline {
                 for (face, node) in Face::ALL.into_iter().flat_map(|face| [(face, [0, 0]), (face, [1, 2])]) {
-                    let summed = solution.field_at(grid.position(grid.node_on(face, node))).unwrap()[face.axis().index()];
+                    let summed =
+                        solution.field_at(grid.position(grid.node_on(face, node))).unwrap()[face.axis().index()];
                     prop_assert!((summed - found.face(face)[node]).abs() < 1e-4, "{method}, {face}");
                 }
             }
@@ -74,17 +82,29 @@ proptest! {
     fn on_the_grid_a_has_the_right_curl_and_gauge((grid, sources) in smooth_problems()) {
         let exact = sources.field(&grid).unwrap();
         let differences = Differences::new(&grid, 8);
-        let inner = s![.., 5..-5, 5..-5, 5..-5];
-        for (method, limit) in [(Method::HighOrder, 1e-3), (Method::Spline, 2e-3), (Method::Fourier, 2e-2), (Method::FiniteDifference, 2e-2)] {
+        let [x, y, z] = grid.shape().map(|nodes| 5..nodes - 5);
+        let (inner, inner_nodes) = (s![.., x.clone(), y.clone(), z.clone()], s![x, y, z]);
+        for (method, limit) in [
+            (Method::HighOrder, 1e-3),
+            (Method::Spline, 2e-3),
+            (Method::Fourier, 2e-2),
+            (Method::FiniteDifference, 2e-2),
+        ] {
             let solution = solve(method, &exact);
             for gauge in Gauge::all() {
                 let a = solution.vector_potential(gauge).unwrap();
-                prop_assert!(mismatch(differences.curl(&a).unwrap().array().slice(inner), exact.array().slice(inner)) < limit, "{method}, {gauge}");
+                prop_assert!(
+                    mismatch(differences.curl(&a).unwrap().array().slice(inner), exact.array().slice(inner)) < limit,
+                    "{method}, {gauge}"
+                );
                 match gauge {
                     Gauge::DeVore(face) => prop_assert_eq!(peak(a.view().components()[face.axis().index()]), 0.0),
                     _ => {
                         let divergence = differences.divergence(&a).unwrap();
-                        prop_assert!(peak(divergence.slice(s![5..-5, 5..-5, 5..-5])) < limit * peak(exact.array()), "{method}, {gauge}");
+                        prop_assert!(
+                            peak(divergence.slice(inner_nodes)) < limit * peak(exact.array()),
+                            "{method}, {gauge}"
+                        );
                     }
                 }
             }
@@ -92,7 +112,11 @@ proptest! {
     }
 
     #[test]
-    fn the_tangential_gauge_has_no_normal_part_between_the_nodes((grid, sources) in smooth_problems(), u in 0.2..0.8f64, v in 0.2..0.8f64) {
+    fn the_tangential_gauge_has_no_normal_part_between_the_nodes(
+        (grid, sources) in smooth_problems(),
+        u in 0.2..0.8f64,
+        v in 0.2..0.8f64,
+    ) {
         let solution = solve(Method::HighOrder, &sources.field(&grid).unwrap());
         let on_grid = solution.vector_potential(Gauge::Tangential).unwrap();
         prop_assert_eq!(NormalField::of(&on_grid).peak(), 0.0);
@@ -107,7 +131,8 @@ proptest! {
     #[test]
     fn points_agree_with_the_grid(grid in grids(4..30), seed in any::<u64>()) {
         let data = noise(&grid, seed);
-        let nodes: Vec<[usize; 3]> = (0..20).map(|n| [0, 1, 2].map(|a| 1 + n * (a + 1) % (grid.shape()[a] - 2))).collect();
+        let nodes: Vec<[usize; 3]> =
+            (0..20).map(|n| [0, 1, 2].map(|a| 1 + n * (a + 1) % (grid.shape()[a] - 2))).collect();
         let points: Vec<[f64; 3]> = nodes.iter().map(|&node| grid.position(node)).collect();
         for method in Method::all() {
             let solution = solve(method, &data);
@@ -116,10 +141,14 @@ proptest! {
             prop_assert!(mismatch(aview1(&solution.potential_at_points(&points).unwrap()), aview1(&expected)) < 1e-7);
             for (field, found) in [
                 (solution.field(), solution.field_at_points(&points)),
-                (solution.vector_potential(Gauge::Tangential), solution.vector_potential_at_points(Gauge::Tangential, &points)),
+                (
+                    solution.vector_potential(Gauge::Tangential),
+                    solution.vector_potential_at_points(Gauge::Tangential, &points),
+                ),
             ] {
                 let field = field.unwrap();
-                let expected: Vec<f64> = nodes.iter().flat_map(|&node| field.view().components().map(|b| b[node])).collect();
+                let expected: Vec<f64> =
+                    nodes.iter().flat_map(|&node| field.view().components().map(|b| b[node])).collect();
                 prop_assert!(mismatch(aview1(found.unwrap().as_flattened()), aview1(&expected)) < 1e-7, "{method}");
             }
         }

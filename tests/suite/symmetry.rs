@@ -33,11 +33,18 @@ proptest! {
     }
 
     #[test]
-    fn scaling_and_shifting_carry_over(grid in grids(3..20), seed in any::<u64>(), strength in -1e4..1e4f64, power in -9.0..9.0f64) {
+    fn scaling_and_shifting_carry_over(
+        grid in grids(3..20),
+        seed in any::<u64>(),
+        strength in -1e4..1e4f64,
+        power in -9.0..9.0f64,
+    ) {
         let (data, size) = (noise(&grid, seed), 10f64.powf(power));
         for method in Method::all() {
             let (plain, scaled) = (solve(method, &data), solve(method, &rescaled(&data, strength, size)));
-            let close = |found: &Field, unscaled: &Field, factor: f64| mismatch(found.array(), (factor * &unscaled.array()).view()) < 1e-7;
+            let close = |found: &Field, unscaled: &Field, factor: f64| {
+                mismatch(found.array(), (factor * &unscaled.array()).view()) < 1e-7
+            };
             prop_assert!(close(&scaled.field().unwrap(), &plain.field().unwrap(), strength), "{method}");
             let [a, scaled_a] = [&plain, &scaled].map(|solution| solution.vector_potential(Gauge::Coulomb).unwrap());
             prop_assert!(close(&scaled_a, &a, strength * size), "{method}");
@@ -51,7 +58,10 @@ proptest! {
         let data = noise(&grid, seed);
         for method in Method::all() {
             let found = field_of(method, &data);
-            prop_assert!(mismatch(field_of(method, &mirrored(&data, axis)).array(), mirrored(&found, axis).array()) < 1e-8, "{method}");
+            prop_assert!(
+                mismatch(field_of(method, &mirrored(&data, axis)).array(), mirrored(&found, axis).array()) < 1e-8,
+                "{method}"
+            );
             prop_assert!(mismatch(field_of(method, &turned(&data)).array(), turned(&found).array()) < 1e-8, "{method}");
         }
     }

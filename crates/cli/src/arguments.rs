@@ -36,7 +36,8 @@ pub struct Call {
     pub command: Command,
 
     /// The number of threads [default: one for each core]
-    #[arg(long, global = true, help_heading = "General", value_name = "N", value_parser = clap::value_parser!(u16).range(1..=1024))]
+    #[arg(long, global = true, help_heading = "General", value_name = "N")]
+    #[arg(value_parser = clap::value_parser!(u16).range(1..=1024))]
     pub threads: Option<u16>,
 
     /// Print one JSON object a line, one for each input
@@ -239,7 +240,7 @@ pub struct Info {
 #[derive(Debug, Args)]
 pub struct WriteModel {
     /// The field
-    #[arg(ignore_case = true, value_parser = named::<Model>(Model::all().iter().map(|&model| (model, Some(model.description())))))]
+    #[arg(ignore_case = true, value_parser = model())]
     pub name: Model,
 
     #[arg(long, short, value_name = "OUT", help = OUTPUT)]
@@ -260,6 +261,10 @@ pub struct WriteModel {
 
 fn source() -> impl TypedValueParser<Value = Source> {
     OsStringValueParser::new().try_map(|text| Source::parse(&text))
+}
+
+fn model() -> impl TypedValueParser<Value = Model> {
+    named(Model::all().iter().map(|&model| (model, Some(model.description()))))
 }
 
 pub fn method() -> impl TypedValueParser<Value = Method> {

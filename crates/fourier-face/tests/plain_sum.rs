@@ -88,20 +88,37 @@ fn check(grid: &Grid, seed: f64, tolerance: f64) {
 }
 
 proptest! {
-    #![proptest_config(ProptestConfig { cases: 48, rng_seed: RngSeed::Fixed(2), failure_persistence: None, ..Default::default() })]
+    #![proptest_config(ProptestConfig {
+        cases: 48,
+        rng_seed: RngSeed::Fixed(2),
+        failure_persistence: None,
+        ..Default::default()
+    })]
 
     #[test]
-    fn small_grids_match(shape in prop::array::uniform3(3..24usize), spacing in prop::array::uniform3(0.2..2.0f64), seed in 0.0..100.0f64, digits in 2..12) {
+    fn small_grids_match(
+        shape in prop::array::uniform3(3..24usize),
+        spacing in prop::array::uniform3(0.2..2.0f64),
+        seed in 0.0..100.0f64,
+        digits in 2..12,
+    ) {
         check(&Grid::new(shape, spacing).unwrap(), seed, 0.1f64.powi(digits));
     }
 
     #[test]
     fn the_fft_gives_a_series_through_the_data(rows in 3..24usize, columns in 3..24usize, seed in 0.0..100.0f64) {
-        let (plan, values) = (Plan::nodal(&Grid::new([rows, columns, 3], [1.0; 3]).unwrap(), 1e-9).unwrap(), random_plane([rows, columns], seed));
+        let (plan, values) = (
+            Plan::nodal(&Grid::new([rows, columns, 3], [1.0; 3]).unwrap(), 1e-9).unwrap(),
+            random_plane([rows, columns], seed),
+        );
         let transform = plan.transform(Face::TOP, values.view()).unwrap();
         let coefficients = transform.coefficients(values.view()).unwrap();
-        let cosines = |nodes: usize| Array2::from_shape_fn((nodes, nodes), |(i, m)| (PI * (i * m) as f64 / (nodes - 1) as f64).cos());
-        prop_assert!((cosines(rows).dot(&coefficients).dot(&cosines(columns)) - &values).iter().all(|error| error.abs() < 1e-12));
+        let cosines = |nodes: usize| {
+            Array2::from_shape_fn((nodes, nodes), |(i, m)| (PI * (i * m) as f64 / (nodes - 1) as f64).cos())
+        };
+        prop_assert!(
+            (cosines(rows).dot(&coefficients).dot(&cosines(columns)) - &values).iter().all(|error| error.abs() < 1e-12)
+        );
         prop_assert!((transform.mean(values.view()).unwrap() - coefficients[[0, 0]]).abs() < 1e-14);
     }
 }

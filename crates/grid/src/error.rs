@@ -36,7 +36,8 @@ pub enum Error {
     GridMismatch { expected: String, found: String },
 
     #[error(
-        "{what} has {count} NaN or infinite value(s), the first at index {index:?}; fill them in, or give only a part without them"
+        "{what} has {count} NaN or infinite value(s), the first at index {index:?}; \
+         fill them in, or give only a part without them"
     )]
     #[non_exhaustive]
     NotFinite { what: String, count: usize, index: Vec<usize> },
@@ -56,7 +57,7 @@ pub enum Error {
     #[error(
         "the job needs {:.2} GB of memory{}; crop or bin the box, or use a larger machine",
         *needed as f64 / 1e9,
-        available.map_or(", which the system refused".into(), |bytes| format!(" and {:.2} GB is available", bytes as f64 / 1e9))
+        shortfall(*available)
     )]
     #[non_exhaustive]
     OutOfMemory { needed: u64, available: Option<u64> },
@@ -64,6 +65,13 @@ pub enum Error {
     #[error("{name:?} is not a unit of {quantity} that potbox knows; use one of {known}")]
     #[non_exhaustive]
     UnknownUnit { name: String, quantity: &'static str, known: &'static str },
+}
+
+fn shortfall(available: Option<u64>) -> String {
+    match available {
+        Some(bytes) => format!(" and {:.2} GB is available", bytes as f64 / 1e9),
+        None => ", which the system refused".into(),
+    }
 }
 
 impl Error {

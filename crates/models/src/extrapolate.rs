@@ -66,7 +66,7 @@ impl<'a> Extrapolation<'a> {
         Self { bin: n, ..self }
     }
 
-    /// Sets the size of the periodic plane, in binned pixels. The default is a fast FFT size of at least twice the data.
+    /// Sets the size of the periodic plane, in binned pixels. The default is a fast size, at least twice the data.
     pub fn padded_to(self, shape: [usize; 2]) -> Self {
         Self { padded: Some(shape), ..self }
     }

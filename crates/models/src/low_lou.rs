@@ -58,7 +58,7 @@ impl LowLou {
         // The unit vector from the source, in the frame whose third axis is the axis of symmetry.
         let [u, v, mu] = [(x * cos - height * sin) / r, y / r, (x * sin + height * cos) / r];
         let [p, slope, p_over_sin2] = self.profile.at(mu);
-        // sin θ times the unit vectors along θ and φ are (μu, μv, μ² − 1) and (−v, u, 0), which are regular on the axis.
+        // sin θ times the unit vectors along θ and φ are (μu, μv, μ² − 1) and (−v, u, 0), regular on the axis.
         let radial = mu * p_over_sin2 - slope;
         let swirl = self.eigenvalue().sqrt() * p * p_over_sin2;
         let [bu, bv, bw] = [radial * u - swirl * v, radial * v + swirl * u, radial * mu - p_over_sin2];

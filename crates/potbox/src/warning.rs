@@ -34,14 +34,14 @@ impl fmt::Display for Warning {
         match self {
             Warning::NetFlux(share) => write!(
                 f,
-                "the net flux is {:.2}% of the unsigned flux, so the field is not solenoidal; it was removed in proportion \
-                 to |B·n|. Check the axis order and the spacing, or crop off a buffer zone",
+                "the net flux is {:.2}% of the unsigned flux, so the field is not solenoidal; it was removed in \
+                 proportion to |B·n|. Check the axis order and the spacing, or crop off a buffer zone",
                 100.0 * share
             ),
             Warning::Divergence(share) => write!(
                 f,
-                "divergence carries {:.1}% of the energy (Ediv/E); above 5%, free energy and helicity are not reliable. \
-                 Check the axis order and the spacing, crop off buffer zones, or run `potbox clean`",
+                "divergence carries {:.1}% of the energy (Ediv/E); above 5%, free energy and helicity are not \
+                 reliable. Check the axis order and the spacing, crop off buffer zones, or run `potbox clean`",
                 100.0 * share
             ),
             Warning::NegativeFreeEnergy => f.write_str(

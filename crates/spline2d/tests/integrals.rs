@@ -21,10 +21,19 @@ fn rule(nodes: usize) -> Vec<(f64, f64)> {
 }
 
 proptest! {
-    #![proptest_config(ProptestConfig { cases: 12, rng_seed: RngSeed::Fixed(1), failure_persistence: None, ..Default::default() })]
+    #![proptest_config(ProptestConfig {
+        cases: 12,
+        rng_seed: RngSeed::Fixed(1),
+        failure_persistence: None,
+        ..Default::default()
+    })]
 
     #[test]
-    fn coefficients_are_integrals(rows in 3..8usize, columns in 3..8usize, pool in prop::collection::vec(-1.0..1.0f64, 64)) {
+    fn coefficients_are_integrals(
+        rows in 3..8usize,
+        columns in 3..8usize,
+        pool in prop::collection::vec(-1.0..1.0f64, 64),
+    ) {
         let values = Array2::from_shape_fn((rows, columns), |(i, j)| pool[8 * i + j]);
         let spline = Spline::new([rows, columns]).unwrap();
         let mut expected = Array2::<f64>::zeros((rows, columns));
@@ -37,7 +46,9 @@ proptest! {
                 }
             }
         }
-        prop_assert!((spline.cosine_coefficients(values.view()).unwrap() - &expected).iter().all(|error| error.abs() < 1e-8));
+        prop_assert!(
+            (spline.cosine_coefficients(values.view()).unwrap() - &expected).iter().all(|error| error.abs() < 1e-8)
+        );
         prop_assert!((spline.mean(values.view()).unwrap() - expected[[0, 0]]).abs() < 1e-12);
     }
 }

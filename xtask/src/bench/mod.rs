@@ -248,12 +248,14 @@ impl Bench {
         let exact = Problem::new(PAPER_SHAPE)?.cube()?;
         for (name, library) in [
             ("plain.npy", "NumPy"),
+            ("float32.npy", "NumPy"),
             ("stored.npz", "NumPy"),
             ("deflated.npz", "NumPy"),
             ("plain.h5", "h5py"),
             ("gzip-float32.h5", "h5py"),
             ("classic.nc", "netCDF4"),
             ("netcdf4.nc", "netCDF4"),
+            ("float32.nc", "netCDF4"),
         ] {
             let folder = tempfile::tempdir()?;
             let path = folder.path().join(name);

@@ -34,7 +34,7 @@ pub struct Case {
 impl Case {
     pub fn new(seed: u64, magnetogram: &Array2<f64>) -> Result<Self> {
         let random = &mut Seeded::new(seed);
-        let from_magnetogram = seed % 3 == 0;
+        let from_magnetogram = seed.is_multiple_of(3);
         let fault = [Fault::None, Fault::Noise, Fault::None, Fault::Gradient, Fault::Lumps][(seed % 5) as usize];
         let (size, cell) = (random.log_uniform(20.0, 60.0), random.log_uniform(0.01, 10.0));
         let shape = from_fn(|_| (size * random.log_uniform(0.7, 1.4)) as usize);

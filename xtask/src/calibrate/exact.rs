@@ -25,7 +25,7 @@ impl Potential {
     /// The series through the pixels of `bz`, the first of them at `corner`.
     pub fn above(bz: &Array2<f64>, corner: [f64; 2], pixel: [f64; 2]) -> Self {
         let [x, y] = [bz.nrows() - 1, bz.ncols() - 1].map(|cells| {
-            let end = |index: usize| if index % cells == 0 { 0.5 } else { 1.0 };
+            let end = |index: usize| if index.is_multiple_of(cells) { 0.5 } else { 1.0 };
             // The Nyquist mode is left out, as in an FFT extrapolation.
             Array2::from_shape_fn((cells, cells + 1), |(m, i)| {
                 2.0 / cells as f64 * end(m) * end(i) * (PI * (m * i) as f64 / cells as f64).cos()

@@ -85,6 +85,6 @@ impl Errors {
 /// E, Eφ and Evirial of the box without its outer layer of nodes, as in the paper.
 pub fn energies(field: &Field, potential: ArrayView3<f64>) -> Result<[f64; 3]> {
     let inner = field.view().crop(&field.grid().shape().map(|nodes| 1..nodes - 1))?;
-    let potential = potential.slice(s![1..-1, 1..-1, 1..-1]);
+    let potential = potential.slice_each_axis(|axis| (1..axis.len - 1).into());
     Ok([metrics::energy(inner), metrics::surface_energy(potential, inner)?, metrics::virial_energy(inner)?])
 }

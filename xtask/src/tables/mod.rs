@@ -77,8 +77,8 @@ pub fn run(options: &Options) -> Result<()> {
         figures.distribution()?;
     }
 
-    let notes = "# The paper's tables\n\nThe ratio is ours over the paper's. The high-order method stands beside Case I, the \
-                 paper's best.\nThe paper's times are from an older processor.\n";
+    let notes = "# The paper's tables\n\nThe ratio is ours over the paper's. The high-order method stands beside \
+                 Case I, the paper's best.\nThe paper's times are from an older processor.\n";
     let markdown = report.tables.iter().fold(notes.to_owned(), |text, (_, table)| text + "\n" + &table.markdown());
     println!("{markdown}");
     save(&folder.join("tables.md"), &markdown)?;
