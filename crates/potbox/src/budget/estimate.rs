@@ -82,3 +82,20 @@ impl fmt::Display for Estimate {
         })
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_value_is_rounded_to_its_error_and_the_error_upward() {
+        for (value, error, text) in [
+            (1.23456e32, 1.11e29, "(1.2346 ± 0.0012)e32 erg"),
+            (-12.3456, 0.321, "-12.35 ± 0.33 erg"),
+            (-3e-9, 2.51e-5, "(0.0 ± 2.6)e-5 erg"),
+            (0.0, 0.0, "0 ± 0 erg"),
+        ] {
+            assert_eq!(Estimate { value, errors: [error, 0.0, 0.0, 0.0, 0.0], unit: "erg" }.to_string(), text);
+        }
+    }
+}
