@@ -63,7 +63,7 @@ struct LeastChange {
 
 impl LeastChange {
     fn new(grid: &Grid) -> Self {
-        let derivatives = [0, 1, 2].map(|a| inner_derivative(grid.shape()[a], grid.spacing()[a]));
+        let derivatives = Axis::ALL.map(|axis| inner_derivative(grid, axis));
         Self {
             differences: Differences::new(grid, Differences::DEFAULT_ORDER),
             eigenpairs: derivatives.each_ref().map(eigenpairs),
@@ -96,8 +96,9 @@ impl LeastChange {
 }
 
 /// The derivative as a matrix, with zeros in the columns of the two end nodes: there the component is B·n.
-fn inner_derivative(nodes: usize, spacing: f64) -> Array2<f64> {
-    let stencil = Stencil::derivative(nodes, spacing, Differences::DEFAULT_ORDER);
+fn inner_derivative(grid: &Grid, axis: Axis) -> Array2<f64> {
+    let nodes = grid.shape()[axis.index()];
+    let stencil = Stencil::derivative(grid, axis, Differences::DEFAULT_ORDER);
     let mut matrix = Array2::zeros((nodes, nodes));
     for (node, mut row) in matrix.outer_iter_mut().enumerate() {
         let (first, weights) = stencil.row(node);

@@ -1,7 +1,7 @@
 //! The solve along x, for a row of modes at a time.
 
 use ndarray::{ArrayViewMut1, ArrayViewMut2, s};
-use potbox_grid::stencil::vectorised;
+use potbox_grid::simd::vectorised;
 
 /// Solves f(i−1) − (2 + μ) f(i) + f(i+1) = scale · r(i) in place down each column, with mirrored ends.
 ///

@@ -8,9 +8,8 @@ use std::array::from_fn;
 
 use bytemuck::{Pod, Zeroable};
 use ndarray::ArrayView2;
-use potbox_grid::memory::prefetch;
-use potbox_grid::stencil::vectorised;
-use pulp::{Arch, Simd, WithSimd};
+use potbox_grid::simd::{arch, prefetch, vectorised};
+use pulp::{Simd, WithSimd};
 
 use crate::planes::row_of;
 use crate::skeleton::{ALIGNMENT, Block, Skeleton};
@@ -48,7 +47,7 @@ impl Assembly<'_> {
     /// Writes the slabs that start at node `first_slab` along x. A slab's stash holds its row of each y plane, then of
     /// each z plane. Without separate `stashes`, each slab starts with its own.
     pub fn write(&self, first_slab: usize, stashes: Option<&[f64]>, slabs: &mut [f64], packed: &mut Packed) {
-        Arch::new().dispatch(Task { assembly: self, first_slab, stashes, slabs, packed });
+        arch().dispatch(Task { assembly: self, first_slab, stashes, slabs, packed });
     }
 
     #[inline(always)]

@@ -4,7 +4,7 @@ use std::f64::consts::PI;
 use std::sync::Arc;
 
 use faer::MatRef;
-use potbox_grid::stencil::vectorised;
+use potbox_grid::simd::vectorised;
 use potbox_grid::{Axis, Grid};
 use realfft::{RealFftPlanner, RealToComplex};
 

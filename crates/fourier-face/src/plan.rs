@@ -45,6 +45,7 @@ impl Plan {
 
     fn new(grid: &Grid, tolerance: f64, with_tail: bool) -> Result<Self, Error> {
         Self::check_tolerance(tolerance)?;
+        potbox_grid::Error::check_uniform(grid, "a cosine series", "use the high-order or finite-difference method")?;
         let modes: Vec<Modes> =
             Axis::ALL.par_iter().map(|&axis| Modes::new(grid, axis, with_tail.then_some(tolerance))).collect();
         let rates_of = |axis: &Axis| {

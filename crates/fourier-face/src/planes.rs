@@ -4,7 +4,7 @@ use faer::linalg::matmul::matmul;
 use faer::{Accum, MatMut, MatRef, Par};
 use ndarray::{Array2, ArrayViewMut2};
 use potbox_grid::quadrants::Quadrants;
-use potbox_grid::stencil::vectorised;
+use potbox_grid::simd::vectorised;
 use potbox_grid::{Axis, Face, Side};
 
 use crate::Series;

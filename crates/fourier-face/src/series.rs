@@ -4,7 +4,7 @@ use std::fmt;
 
 use ndarray::{Array2, ArrayViewMut3, Zip};
 use potbox_grid::polynomial::PolynomialField;
-use potbox_grid::stencil::vectorised;
+use potbox_grid::simd::vectorised;
 use potbox_grid::{Axis, Face, Field};
 use rayon::prelude::*;
 

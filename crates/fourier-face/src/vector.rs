@@ -1,6 +1,7 @@
 //! Elementary functions, written so that they use vector instructions.
 
-use pulp::{Arch, Simd, WithSimd};
+use potbox_grid::simd::arch;
+use pulp::{Simd, WithSimd};
 
 /// exp(−x) for x ≥ 0, to rounding, with no branch or call so that loops vectorise. It levels off at exp(−200),
 /// which keeps products clear of slow subnormal numbers.
@@ -45,7 +46,7 @@ pub(crate) fn dot(a: &[f64], b: &[f64]) -> f64 {
         }
     }
     let length = a.len().min(b.len());
-    Arch::new().dispatch(Dot(&a[..length], &b[..length]))
+    arch().dispatch(Dot(&a[..length], &b[..length]))
 }
 
 /// cos ku and k sin ku for `count` evenly spaced wavenumbers, by rotating those known so far to double them.

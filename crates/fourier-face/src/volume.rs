@@ -3,7 +3,7 @@
 use ndarray::{Array1, Array2, ArrayViewMut2, ArrayViewMut3, aview_mut1};
 use potbox_grid::parallel::ScratchPool;
 use potbox_grid::polynomial::Quadratic;
-use potbox_grid::stencil::vectorised;
+use potbox_grid::simd::vectorised;
 use potbox_grid::{Axis, Grid, memory};
 use rayon::prelude::*;
 

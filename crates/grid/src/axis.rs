@@ -34,14 +34,12 @@ impl Axis {
     }
 
     /// An array as a stack of sheets whose rows lie along this axis: indexed (u, this, v), with u and v the others.
-    #[doc(hidden)]
     pub fn sheets<S: RawData>(self, array: ArrayBase<S, Ix3>) -> ArrayBase<S, Ix3> {
         let [u, v] = self.others();
         array.permuted_axes([u.index(), self.index(), v.index()])
     }
 
     /// +1 if [`others`](Self::others) followed by this axis is a right-handed set, else −1.
-    #[doc(hidden)]
     pub const fn handedness(self) -> f64 {
         if matches!(self, Axis::Y) { -1.0 } else { 1.0 }
     }

@@ -19,10 +19,7 @@ impl Differences {
     /// Differences of an even `order` from 2 to 10. Any other is raised or cut to one of those, and a short axis uses
     /// the highest order it can.
     pub fn new(grid: &Grid, order: usize) -> Self {
-        Self {
-            grid: *grid,
-            stencils: [0, 1, 2].map(|a| Stencil::derivative(grid.shape()[a], grid.spacing()[a], order)),
-        }
+        Self { grid: *grid, stencils: Axis::ALL.map(|axis| Stencil::derivative(grid, axis, order)) }
     }
 
     /// The gradient of a scalar.

@@ -23,6 +23,22 @@ pub enum Error {
     #[non_exhaustive]
     BadSpacing { axis: Axis, spacing: f64 },
 
+    #[error("the {axis} coordinates are not monotonic at index {index}; give finite ones that ascend all the way")]
+    #[non_exhaustive]
+    NotMonotonic { axis: Axis, index: usize },
+
+    #[error("{what} needs evenly spaced nodes, and this grid is stretched; {fix}")]
+    #[non_exhaustive]
+    Stretched { what: String, fix: &'static str },
+
+    #[error("{name:?} is not a centring; use one of nodes, cells, cell-means, faces")]
+    #[non_exhaustive]
+    UnknownCentring { name: String },
+
+    #[error("POTBOX_SIMD is {name:?}; set it to avx512, avx2, neon or none, or unset it")]
+    #[non_exhaustive]
+    UnknownInstructionSet { name: String },
+
     #[error("the origin along {axis} is {origin}; give a finite number")]
     #[non_exhaustive]
     BadOrigin { axis: Axis, origin: f64 },
@@ -75,8 +91,12 @@ fn shortfall(available: Option<u64>) -> String {
 }
 
 impl Error {
+    /// `Ok` if the grid is uniform, else [`Error::Stretched`] for the job called `what`.
+    pub fn check_uniform(grid: &Grid, what: &str, fix: &'static str) -> Result<(), Error> {
+        if grid.is_uniform() { Ok(()) } else { Err(Error::Stretched { what: what.into(), fix }) }
+    }
+
     /// `Ok` if `found` equals `expected`, else [`Error::ShapeMismatch`] for the array called `what`.
-    #[doc(hidden)]
     pub fn check_shape(what: &str, expected: &[usize], found: &[usize]) -> Result<(), Error> {
         if expected == found {
             return Ok(());
@@ -86,7 +106,6 @@ impl Error {
 
     /// `Ok` if every value is finite and small enough to square and sum, else [`Error::NotFinite`] or
     /// [`Error::TooLarge`] for the array called `what`.
-    #[doc(hidden)]
     pub fn check_values<D: ndarray::Dimension>(what: &str, values: ndarray::ArrayView<f64, D>) -> Result<(), Error> {
         use rayon::prelude::*;
         let usable = |value: &f64| value.abs() <= 1e60;

@@ -1,10 +1,12 @@
-//! Values between the nodes, from polynomials of degree 7. Shared by the potbox crates; not a stable interface.
+//! Values between the nodes, from polynomials of degree 7.
 
-use ndarray::{Array2, ArrayView3, Zip, aview1, s};
+use ndarray::{ArrayView3, Zip, aview1, s};
 use rayon::prelude::*;
 
-use crate::stencil::Stencil;
-use crate::{Error, Field, FieldView, Grid};
+use crate::stencil::{Stencil, map_axes};
+use crate::{Axis, Error, Field, FieldView, Grid};
+
+const DEGREE: usize = 7;
 
 /// The values of N arrays, each of the grid's shape, at points in the box.
 pub fn at_points<const N: usize>(
@@ -12,10 +14,12 @@ pub fn at_points<const N: usize>(
     arrays: [ArrayView3<f64>; N],
     points: &[[f64; 3]],
 ) -> Result<Vec<[f64; N]>, Error> {
+    arrays.iter().try_for_each(|array| Error::check_shape("the array", &grid.shape(), array.shape()))?;
+    let nodes = Axis::ALL.map(|axis| grid.in_cells(axis));
     let at = |point: &[f64; 3]| {
         let offset = grid.offset_of(*point)?;
         let stencils =
-            [0, 1, 2].map(|a| Stencil::interpolation(grid.shape()[a], [offset[a] / grid.spacing()[a]].into_iter()));
+            [0, 1, 2].map(|a| Stencil::interpolation(&nodes[a], &[offset[a] / grid.spacing()[a]], DEGREE, [DEGREE; 2]));
         let [(i, x), (j, y), (k, z)] = stencils.each_ref().map(|stencil| stencil.row(0));
         Ok(arrays.map(|array| {
             let near = array.slice_move(s![i..i + x.len(), j..j + y.len(), k..k + z.len()]);
@@ -25,28 +29,26 @@ pub fn at_points<const N: usize>(
     points.par_iter().map(at).collect()
 }
 
-/// The field on another number of nodes in the same box.
+/// The field on another number of nodes in the same box. A stretched axis stays stretched alike.
 pub fn resample(field: FieldView, shape: [usize; 3]) -> Result<Field, Error> {
-    let (old, lengths) = (field.grid().shape(), field.grid().lengths());
-    let spacing = [0, 1, 2].map(|a| lengths[a] / shape[a].saturating_sub(1) as f64);
-    let mut resampled = Field::zeros(&Grid::new(shape, spacing)?.with_origin(field.grid().origin())?)?;
-    let [x, y, z] = [0, 1, 2].map(|a| {
-        Stencil::interpolation(old[a], (0..shape[a]).map(|i| (i * (old[a] - 1)) as f64 / (shape[a] - 1) as f64))
+    onto(field, &field.grid().with_shape(shape)?)
+}
+
+/// The field on the nodes of another grid, which must lie within its box.
+pub fn onto(field: FieldView, target: &Grid) -> Result<Field, Error> {
+    let grid = field.grid();
+    grid.offset_of(target.origin())?;
+    grid.offset_of(target.position(target.shape().map(|nodes| nodes - 1)))?;
+    let stencils = Axis::ALL.map(|axis| {
+        let a = axis.index();
+        let (shift, scale) = (target.origin()[a] - grid.origin()[a], target.spacing()[a]);
+        let positions: Vec<f64> =
+            target.in_cells(axis).iter().map(|node| (shift + scale * node) / grid.spacing()[a]).collect();
+        Stencil::interpolation(&grid.in_cells(axis), &positions, DEGREE, [DEGREE; 2])
     });
-    for (mut target, source) in resampled.components_mut().into_iter().zip(field.components()) {
-        Zip::indexed(target.outer_iter_mut()).par_for_each(|i, mut slab| {
-            let (mut plane, mut line, mut result) =
-                (Array2::zeros((old[1], old[2])), vec![0.0; old[2]], vec![0.0; shape[2]]);
-            for (j, mut row) in plane.rows_mut().into_iter().enumerate() {
-                x.across(i, source.slice(s![.., j, ..]), &mut line);
-                row.assign(&aview1(&line));
-            }
-            for (j, mut row) in slab.rows_mut().into_iter().enumerate() {
-                y.across(j, plane.view(), &mut line);
-                z.along(&line, &mut result);
-                row.assign(&aview1(&result));
-            }
-        });
+    let mut resampled = Field::zeros(target)?;
+    for (target, source) in resampled.components_mut().into_iter().zip(field.components()) {
+        map_axes(stencils.each_ref(), source, target);
     }
     Ok(resampled)
 }

@@ -1,7 +1,7 @@
 //! The box, fields on it, its six faces, quadrature and finite differences.
 //!
-//! Values sit on the nodes of a uniform grid, and the outermost nodes lie on the faces of the box. A vector field
-//! is indexed `[component, x, y, z]`.
+//! Values sit on the nodes of a grid, which may be stretched, and the outermost nodes lie on the faces of the box. A
+//! vector field is indexed `[component, x, y, z]`. [`Samples`] brings values in cells, or on their faces, to the nodes.
 //!
 //! ```
 //! use potbox_grid::{Face, Field, Grid, NormalField, Quadrature};
@@ -22,10 +22,8 @@ mod error;
 mod faces;
 mod field;
 mod grid;
-#[doc(hidden)]
 pub mod interpolate;
 pub mod memory;
-#[doc(hidden)]
 pub mod output;
 #[doc(hidden)]
 pub mod parallel;
@@ -34,6 +32,9 @@ pub mod polynomial;
 #[doc(hidden)]
 pub mod quadrants;
 mod quadrature;
+mod recentre;
+mod samples;
+pub mod simd;
 #[doc(hidden)]
 pub mod stencil;
 mod units;
@@ -46,4 +47,5 @@ pub use field::{Field, FieldView};
 pub use grid::Grid;
 pub use ndarray;
 pub use quadrature::Quadrature;
+pub use samples::{Centring, Samples};
 pub use units::{FieldUnit, LengthUnit, Units};

@@ -32,20 +32,6 @@ pub fn require(bytes: u64) -> Result<(), Error> {
     }
 }
 
-/// Asks the processor to start bringing `values` into its cache.
-#[doc(hidden)]
-#[inline(always)]
-pub fn prefetch(values: &[f64]) {
-    for _line in values.chunks(8) {
-        #[cfg(target_arch = "x86_64")]
-        // SAFETY: every x86-64 processor has SSE, and a prefetch reads and writes nothing.
-        unsafe {
-            use std::arch::x86_64::{_MM_HINT_T1, _mm_prefetch};
-            _mm_prefetch::<_MM_HINT_T1>(_line.as_ptr().cast());
-        }
-    }
-}
-
 fn available() -> Option<u64> {
     let system = number_after("/proc/meminfo", "MemAvailable:")
         .map(|kib| 1024 * (kib + number_after("/proc/meminfo", "SwapFree:").unwrap_or(0)));

@@ -1,4 +1,4 @@
-//! Writing a file so that its name never holds a partial one. Shared by the potbox crates; not a stable interface.
+//! Writing a file so that its name never holds a partial one.
 
 use std::fs::{self, File};
 use std::io;

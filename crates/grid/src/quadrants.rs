@@ -5,8 +5,7 @@
 
 use ndarray::{ArrayView2, ArrayViewMut2};
 
-use crate::memory::prefetch;
-use crate::stencil::vectorised;
+use crate::simd::{prefetch, vectorised};
 
 /// The first quadrant of the even-even, even-odd, odd-even and odd-odd parts of a plane.
 #[derive(Debug, Clone, Default)]

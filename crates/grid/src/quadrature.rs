@@ -22,9 +22,9 @@ impl Quadrature {
     /// Weights of the given degree; 1 is the trapezoid rule. An even degree is raised by one, the most is 11, and a
     /// short axis uses the highest degree it can.
     pub fn new(grid: &Grid, degree: usize) -> Self {
-        let weights = [0, 1, 2].map(|a| {
-            let nodes = grid.shape()[a];
-            let cells = Stencil::cell_integral(nodes, grid.spacing()[a], degree);
+        let weights = Axis::ALL.map(|axis| {
+            let nodes = grid.shape()[axis.index()];
+            let cells = Stencil::cell_integral(grid, axis, degree, [usize::MAX; 2]);
             let mut weights = Array1::zeros(nodes);
             for (first, row) in (0..nodes - 1).map(|cell| cells.row(cell)) {
                 row.iter().enumerate().for_each(|(offset, weight)| weights[first + offset] += weight);

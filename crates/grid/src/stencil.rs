@@ -1,77 +1,141 @@
 //! Weights of local polynomial interpolation on one axis. Shared by the potbox crates; not a stable interface.
 
 use std::array;
+use std::ops::Range;
 
-use ndarray::{ArrayView1, ArrayView2, ArrayViewMut2};
+use ndarray::{Array2, ArrayView1, ArrayView2, ArrayView3, ArrayViewMut2, ArrayViewMut3, aview1};
 
-/// The widest stencil: that of degree 11.
-const MAX_TERMS: usize = 12;
+use crate::parallel::for_each_with_scratch;
+use crate::simd::vectorised;
+use crate::{Axis, Grid};
+
+/// The widest stencil.
+const MAX_TERMS: usize = 20;
+/// The highest degree of an integral.
+const MAX_DEGREE: usize = 11;
+/// Values whose sums stay in registers over all the terms.
+const RUN: usize = 16;
+
+/// The first input and the weights of one output.
+pub type Row = (usize, Vec<f64>);
 
 /// For each of the nodes 0..=degree, the Taylor coefficients about `centre` of its Lagrange polynomial.
 pub fn lagrange_taylor(degree: usize, centre: f64) -> Vec<Vec<f64>> {
+    taylor_at(&(0..=degree).map(|node| node as f64 - centre).collect::<Vec<_>>())
+}
+
+/// The same for nodes at any offsets from the centre.
+pub fn taylor_at(offsets: &[f64]) -> Vec<Vec<f64>> {
     let of_node = |node: usize| {
-        let mut taylor = vec![0.0; degree + 1];
+        let mut taylor = vec![0.0; offsets.len()];
         taylor[0] = 1.0;
         let mut denominator = 1.0;
-        for other in (0..=degree).filter(|&other| other != node) {
-            for power in (0..=degree).rev() {
+        for other in (0..offsets.len()).filter(|&other| other != node) {
+            for power in (0..offsets.len()).rev() {
                 let raised = if power > 0 { taylor[power - 1] } else { 0.0 };
-                taylor[power] = raised + (centre - other as f64) * taylor[power];
+                taylor[power] = raised - offsets[other] * taylor[power];
             }
-            denominator *= node as f64 - other as f64;
+            denominator *= offsets[node] - offsets[other];
         }
         taylor.into_iter().map(|coefficient| coefficient / denominator).collect()
     };
-    (0..=degree).map(of_node).collect()
+    (0..offsets.len()).map(of_node).collect()
+}
+
+/// The run of `count` of the `nodes` that has `behind` of them before `index`, or as near as the ends allow.
+pub fn window(nodes: usize, index: usize, behind: usize, count: usize) -> Range<usize> {
+    let first = index.saturating_sub(behind).min(nodes - count);
+    first..first + count
 }
 
 /// A linear map on the nodes of one axis. Each output is a weighted sum of a run of neighbouring inputs.
 #[derive(Debug, Clone)]
 pub struct Stencil {
-    /// The first input and the weights of each output.
-    rows: Vec<(usize, Vec<f64>)>,
-    /// This many outputs at each end are one-sided. All the others share their weights.
-    margin: usize,
+    rows: Vec<Row>,
+    /// The outputs whose runs have one length and slide with them, so that they can be computed as vectors.
+    inner: Range<usize>,
+    /// If the weights of those outputs differ, each term's weights for all of them.
+    by_term: Option<Vec<Vec<f64>>>,
 }
 
 impl Stencil {
+    /// A map from its rows, none of which has more than 20 terms.
+    pub fn from_rows(rows: Vec<Row>) -> Self {
+        let middle = rows.len() / 2;
+        let slides = |index: &usize| {
+            (rows[*index].0 + middle, rows[*index].1.len()) == (rows[middle].0 + index, rows[middle].1.len())
+        };
+        let span = |belongs: &dyn Fn(&usize) -> bool| {
+            middle - (0..middle).rev().take_while(belongs).count()
+                ..middle + (middle..rows.len()).take_while(belongs).count()
+        };
+        let (sliding, shared) = (span(&slides), span(&|index| slides(index) && rows[*index].1 == rows[middle].1));
+        if 2 * shared.len() >= sliding.len() {
+            return Self { rows, inner: shared, by_term: None };
+        }
+        let of_term = |term: usize| rows[sliding.clone()].iter().map(|row| row.1[term]).collect();
+        Self { by_term: Some((0..rows[middle].1.len()).map(of_term).collect()), inner: sliding, rows }
+    }
+
     /// The first derivative on every node. The order is rounded up to an even one, and down to what the axis allows.
-    pub fn derivative(nodes: usize, spacing: f64, order: usize) -> Self {
-        let degree = order.clamp(2, 10).next_multiple_of(2).min(nodes - 1);
-        Self::new(nodes, nodes, degree, degree / 2, |taylor| taylor[1] / spacing)
+    pub fn derivative(grid: &Grid, axis: Axis, order: usize) -> Self {
+        let (nodes, spacing) = (grid.in_cells(axis), grid.spacing()[axis.index()]);
+        let degree = order.clamp(2, 10).next_multiple_of(2).min(nodes.len() - 1);
+        let row = |node: usize| {
+            let near = window(nodes.len(), node, degree / 2, degree + 1);
+            weighted(&nodes, near, nodes[node], |taylor| taylor[1] / spacing)
+        };
+        Self::from_rows((0..nodes.len()).map(row).collect())
     }
 
-    /// The integral over every cell. The degree is rounded up to an odd one, and down to what the axis allows.
-    pub fn cell_integral(nodes: usize, spacing: f64, degree: usize) -> Self {
-        let degree = (degree.min(MAX_TERMS - 1) | 1).min(nodes - 1);
-        Self::new(nodes, nodes - 1, degree, (degree - 1) / 2, |taylor| {
-            spacing * taylor.iter().zip(1..).map(|(coefficient, power)| coefficient / f64::from(power)).sum::<f64>()
-        })
+    /// The integral over every cell. The degree is rounded up to an odd one, and down to what the axis allows. Where
+    /// the nodes cannot be centred on a cell, it is also cut to the degree that `ends` allows at that end.
+    pub fn cell_integral(grid: &Grid, axis: Axis, degree: usize, ends: [usize; 2]) -> Self {
+        let (nodes, spacing) = (grid.in_cells(axis), grid.spacing()[axis.index()]);
+        let row = |cell: usize| {
+            let degree = tapered(degree.min(MAX_DEGREE) | 1, ends, cell, nodes.len());
+            let width = nodes[cell + 1] - nodes[cell];
+            weighted(&nodes, window(nodes.len(), cell, (degree - 1) / 2, degree + 1), nodes[cell], |taylor| {
+                let terms = taylor.iter().zip(1..).map(|(factor, power)| factor * width.powi(power) / f64::from(power));
+                spacing * terms.sum::<f64>()
+            })
+        };
+        Self::from_rows((0..nodes.len() - 1).map(row).collect())
     }
 
-    /// Values at the given positions, in cells from the first node, from polynomials of degree 7 where they fit.
-    pub fn interpolation(nodes: usize, positions: impl Iterator<Item = f64>) -> Self {
-        let degree = 7.min(nodes - 1);
-        let row = |position: f64| {
-            let first = (position as usize).saturating_sub((degree - 1) / 2).min(nodes - 1 - degree);
+    /// Values at `positions` from those at ascending `nodes`. The odd degree is cut as for an integral.
+    pub fn interpolation(nodes: &[f64], positions: &[f64], degree: usize, ends: [usize; 2]) -> Self {
+        let row = |&position: &f64| {
+            let cell = nodes.partition_point(|&node| node <= position).clamp(1, nodes.len() - 1) - 1;
+            let degree = tapered(degree, ends, cell, nodes.len());
+            let near = window(nodes.len(), cell, (degree - 1) / 2, degree + 1);
             let weight = |node: usize| {
-                let others = (first..=first + degree).filter(|&other| other != node);
-                others.map(|other| (position - other as f64) / (node as f64 - other as f64)).product()
+                let others = near.clone().filter(|&other| other != node);
+                others.map(|other| (position - nodes[other]) / (nodes[node] - nodes[other])).product()
             };
-            (first, (first..=first + degree).map(weight).collect())
+            (near.start, near.clone().map(weight).collect())
         };
-        Self { rows: positions.map(row).collect(), margin: usize::MAX }
+        Self::from_rows(positions.iter().map(row).collect())
     }
 
-    fn new(nodes: usize, outputs: usize, degree: usize, behind: usize, weight: impl Fn(&[f64]) -> f64) -> Self {
-        let by_offset: Vec<Vec<f64>> = (0..=degree)
-            .map(|offset| lagrange_taylor(degree, offset as f64).iter().map(|taylor| weight(taylor)).collect())
-            .collect();
-        let row = |output: usize| {
-            let first = output.saturating_sub(behind).min(nodes - 1 - degree);
-            (first, by_offset[output - first].clone())
-        };
-        Self { rows: (0..outputs).map(row).collect(), margin: degree.div_ceil(2) }
+    /// The transposed map, from this one's outputs back to its `inputs` inputs.
+    pub fn transposed(&self, inputs: usize) -> Self {
+        let mut rows: Vec<Row> = vec![(0, Vec::new()); inputs];
+        for (output, (first, weights)) in self.rows.iter().enumerate() {
+            for (row, &weight) in rows[*first..].iter_mut().zip(weights) {
+                if row.1.is_empty() {
+                    row.0 = output;
+                }
+                row.1.resize(output - row.0, 0.0);
+                row.1.push(weight);
+            }
+        }
+        Self::from_rows(rows)
+    }
+
+    /// The number of outputs.
+    pub fn outputs(&self) -> usize {
+        self.rows.len()
     }
 
     /// The first input and the weights of one output.
@@ -81,16 +145,27 @@ impl Stencil {
 
     /// Maps a contiguous line of inputs to its outputs.
     pub fn along(&self, input: &[f64], output: &mut [f64]) {
-        let count = self.rows.len();
-        let inner = self.margin.min(count)..count.saturating_sub(self.margin).max(self.margin.min(count));
-        for index in (0..inner.start).chain(inner.end..count) {
+        let inner = if self.inner.len() < RUN { 0..0 } else { self.inner.clone() };
+        for index in (0..inner.start).chain(inner.end..self.rows.len()) {
             let (first, weights) = self.row(index);
             output[index] = weights.iter().zip(&input[first..]).map(|(weight, value)| weight * value).sum();
         }
-        if !inner.is_empty() {
-            let (first, weights) = self.row(inner.start);
-            combine(weights, |term| &input[first + term..], &mut output[inner]);
+        if inner.is_empty() {
+            return;
         }
+        let ((first, weights), output) = (self.row(inner.start), &mut output[inner]);
+        let Some(by_term) = &self.by_term else { return combine(weights, |term| &input[first + term..], output) };
+        output.fill(0.0);
+        vectorised(
+            #[inline(always)]
+            || {
+                for (term, weights) in by_term.iter().enumerate() {
+                    for (sum, (weight, value)) in output.iter_mut().zip(weights.iter().zip(&input[first + term..])) {
+                        *sum += weight * value;
+                    }
+                }
+            },
+        );
     }
 
     /// Computes one output for many lines at once. Row `i` of `input` holds node `i` of every line.
@@ -106,6 +181,18 @@ impl Stencil {
         }
     }
 
+    /// The same, where `node` gives the values of every line on one node, in either precision.
+    #[inline(always)]
+    pub fn across_with<'a, T: Copy + Into<f64> + 'a>(
+        &self,
+        index: usize,
+        node: impl Fn(usize) -> &'a [T],
+        output: &mut [f64],
+    ) {
+        let (first, weights) = self.row(index);
+        combine(weights, |term| node(first + term), output);
+    }
+
     /// Running sums of the outputs down the rows of `input`: with cell integrals, the integral from the first node.
     pub fn accumulate(&self, input: ArrayView2<f64>, mut output: ArrayViewMut2<f64>) {
         let mut sums = vec![0.0; input.ncols()];
@@ -119,17 +206,49 @@ impl Stencil {
     }
 }
 
+/// Applies one stencil along each axis, a slab at a time.
+pub fn map_axes([x, y, z]: [&Stencil; 3], source: ArrayView3<f64>, mut target: ArrayViewMut3<f64>) {
+    let (_, old_ny, old_nz) = source.dim();
+    let scratch = || (Array2::zeros((old_ny, old_nz)), vec![0.0; old_nz], vec![0.0; z.outputs()]);
+    let slabs = target.outer_iter_mut().enumerate();
+    for_each_with_scratch(slabs, scratch, |(plane, line, result), (i, mut slab)| {
+        for (j, row) in plane.outer_iter_mut().filter_map(|row| row.into_slice()).enumerate() {
+            x.across(i, source.index_axis(ndarray::Axis(1), j), row);
+        }
+        for (j, mut row) in slab.rows_mut().into_iter().enumerate() {
+            y.across(j, plane.view(), line);
+            z.along(line, result);
+            row.assign(&aview1(result));
+        }
+    });
+}
+
+/// The degree for one cell among `nodes` nodes: `degree`, unless that would lean further than an end allows.
+fn tapered(degree: usize, [low, high]: [usize; 2], cell: usize, nodes: usize) -> usize {
+    degree.min(low.max(2 * cell + 1)).min(high.max(2 * (nodes - 2 - cell) + 1)).min(nodes - 1)
+}
+
+/// The row that takes `weight` of the Taylor series, about `centre`, of the polynomial through the nodes `near`.
+pub fn weighted(nodes: &[f64], near: Range<usize>, centre: f64, weight: impl Fn(&[f64]) -> f64) -> Row {
+    let offsets: Vec<f64> = nodes[near.clone()].iter().map(|node| node - centre).collect();
+    (near.start, taylor_at(&offsets).iter().map(|taylor| weight(taylor)).collect())
+}
+
 /// Sets `output` to the weighted sum of the slices that `term` gives.
-fn combine<'a>(weights: &[f64], term: impl Fn(usize) -> &'a [f64], output: &mut [f64]) {
-    /// Values whose sums stay in registers over all the terms.
-    const RUN: usize = 16;
-    let mut terms: [&[f64]; MAX_TERMS] = [&[]; MAX_TERMS];
+#[inline(always)]
+fn combine<'a, T: Copy + Into<f64> + 'a>(weights: &[f64], term: impl Fn(usize) -> &'a [T], output: &mut [f64]) {
+    let mut terms: [&[T]; MAX_TERMS] = [&[]; MAX_TERMS];
     for (index, values) in terms[..weights.len()].iter_mut().enumerate() {
         *values = term(index);
     }
+    add_up(weights, &terms, output);
+}
+
+#[inline(never)]
+fn add_up<T: Copy + Into<f64>>(weights: &[f64], terms: &[&[T]], output: &mut [f64]) {
     let Some(last) = output.len().checked_sub(RUN) else {
         for (index, sum) in output.iter_mut().enumerate() {
-            *sum = weights.iter().zip(&terms).fold(0.0, |sum, (weight, values)| sum + weight * values[index]);
+            *sum = weights.iter().zip(terms).fold(0.0, |sum, (weight, values)| sum + weight * values[index].into());
         }
         return;
     };
@@ -139,19 +258,12 @@ fn combine<'a>(weights: &[f64], term: impl Fn(usize) -> &'a [f64], output: &mut 
             // The last run overlaps the one before, so that there is no scalar remainder.
             for start in (0..output.len().div_ceil(RUN)).map(|run| last.min(RUN * run)) {
                 let mut sums = [0.0; RUN];
-                for (weight, values) in weights.iter().zip(&terms) {
+                for (weight, values) in weights.iter().zip(terms) {
                     let values = &values[start..start + RUN];
-                    sums = array::from_fn(|lane| sums[lane] + weight * values[lane]);
+                    sums = array::from_fn(|lane| sums[lane] + weight * values[lane].into());
                 }
                 output[start..start + RUN].copy_from_slice(&sums);
             }
         },
     );
-}
-
-/// Runs `work` compiled for the widest vector instructions that this processor has. Mark the closure
-/// `#[inline(always)]`, or it is compiled apart, for the baseline.
-#[inline(always)]
-pub fn vectorised<R>(work: impl FnOnce() -> R) -> R {
-    pulp::Arch::new().dispatch(work)
 }

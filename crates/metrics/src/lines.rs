@@ -4,7 +4,7 @@ use std::array::from_fn;
 use std::borrow::Cow;
 
 use ndarray::{Array1, s};
-use potbox_grid::stencil::vectorised;
+use potbox_grid::simd::vectorised;
 use potbox_grid::{Axis, FieldView, Grid, Quadrature};
 use rayon::prelude::*;
 

@@ -23,7 +23,7 @@ impl DeVore {
 
     /// A plan with integrals of another degree, as in [`Quadrature::new`]. Degree 1 is the trapezoid rule.
     pub fn with_degree(grid: &Grid, degree: usize) -> Self {
-        let cells = [0, 1, 2].map(|a| Stencil::cell_integral(grid.shape()[a], grid.spacing()[a], degree));
+        let cells = Axis::ALL.map(|axis| Stencil::cell_integral(grid, axis, degree, [usize::MAX; 2]));
         Self { grid: *grid, degree, cells }
     }
 

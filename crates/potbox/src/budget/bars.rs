@@ -87,10 +87,10 @@ pub(super) fn errors(evidence: &Evidence, quantity: Quantity) -> [f64; 5] {
 
 /// The energy of white noise that would have the field's mean square divergence.
 fn noise_energy(evidence: &Evidence) -> f64 {
-    let variance_gain = |(nodes, spacing): (usize, f64)| {
-        let stencil = Stencil::derivative(nodes, spacing, Differences::DEFAULT_ORDER);
+    let variance_gain = |axis: potbox_grid::Axis| {
+        let nodes = evidence.grid.shape()[axis.index()];
+        let stencil = Stencil::derivative(&evidence.grid, axis, Differences::DEFAULT_ORDER);
         (0..nodes).flat_map(|node| stencil.row(node).1).map(|weight| weight * weight).sum::<f64>() / nodes as f64
     };
-    3.0 * evidence.divergence_energies[0]
-        / evidence.grid.shape().into_iter().zip(evidence.grid.spacing()).map(variance_gain).sum::<f64>()
+    3.0 * evidence.divergence_energies[0] / potbox_grid::Axis::ALL.into_iter().map(variance_gain).sum::<f64>()
 }
