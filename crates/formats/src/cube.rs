@@ -3,9 +3,10 @@
 use ndarray::{Array3, ArrayView3};
 use potbox_grid::{Field, Units};
 
-use crate::catalogue::{Catalogue, Layout, Remarks, Variable};
-use crate::number::Kind;
-use crate::{AxisOrder, Error, ReadOptions, assemble, time};
+use crate::containers::catalogue::{Catalogue, Layout, Remarks, Variable};
+use crate::containers::number::Kind;
+use crate::interpret::assemble;
+use crate::{AxisOrder, Error, ReadOptions, time};
 
 /// A magnetic field with its units, and an account of how it was read.
 #[derive(Debug, Clone)]

@@ -26,34 +26,27 @@
 // Each optional reader uses its own part of the shared code.
 #![cfg_attr(not(all(feature = "fits", feature = "hdf5", feature = "netcdf", feature = "vtk")), allow(dead_code))]
 
-mod assemble;
-mod axes;
-mod catalogue;
+mod containers;
+mod conventions;
 mod cube;
-mod divergence;
 mod error;
-mod geometry;
-mod input;
+mod interpret;
 #[cfg(feature = "fits")]
 mod magnetogram;
-mod number;
 mod options;
-mod readers;
-mod select;
-mod source;
 mod spacing;
 mod text;
 mod tiles;
 mod time;
 mod writers;
 
-pub use axes::AxisOrder;
+pub use containers::{read, read_components};
 pub use cube::Cube;
 pub use error::Error;
+pub use interpret::axes::AxisOrder;
 #[cfg(feature = "fits")]
 pub use magnetogram::{Magnetogram, read_magnetogram};
 pub use options::{RawType, ReadOptions};
-pub use readers::{read, read_components};
 pub use spacing::Spacing;
 pub use writers::{Output, check_output, write};
 

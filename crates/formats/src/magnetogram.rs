@@ -5,10 +5,10 @@ use std::path::Path;
 use ndarray::{Array2, ArrayView2, Axis};
 use potbox_grid::{FieldUnit, LengthUnit, memory};
 
-use crate::catalogue::Attributes;
+use crate::containers::catalogue::Attributes;
+use crate::containers::input::Input;
+use crate::containers::{Format, fits};
 use crate::error::without_panics;
-use crate::input::Input;
-use crate::readers::{Format, fits};
 use crate::{Error, time};
 
 /// An image of the field on the photosphere.

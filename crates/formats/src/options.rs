@@ -4,7 +4,7 @@ use std::str::FromStr;
 
 use potbox_grid::{FieldUnit, LengthUnit};
 
-use crate::number::{Kind, NumberType};
+use crate::containers::number::{Kind, NumberType};
 use crate::{AxisOrder, Error};
 
 /// Settles what a file leaves open, or overrides what it says. The default trusts the file.

@@ -1,6 +1,6 @@
 //! Observation times, as ISO 8601 text. The clock reading is kept: no time scale or zone is converted.
 
-use crate::catalogue::Attributes;
+use crate::containers::catalogue::Attributes;
 use crate::text::one_line;
 
 const DAY: i64 = 86_400;

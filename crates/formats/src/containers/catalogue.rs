@@ -5,8 +5,8 @@ use std::collections::BTreeMap;
 use ndarray::{Array4, ArrayViewMut4};
 use potbox_grid::{Grid, memory};
 
-use crate::number::{Kind, Packing};
-use crate::source::Source;
+use crate::containers::number::{Kind, Packing};
+use crate::containers::source::Source;
 use crate::{AxisOrder, Error};
 
 pub(crate) struct Catalogue<'a> {

@@ -4,10 +4,11 @@ use ndarray::{Array4, ArrayView4, ArrayViewMut4, Axis, Zip};
 use potbox_grid::{Field, Grid, Units, memory};
 use rayon::prelude::*;
 
-use crate::catalogue::{Catalogue, Layout, Remarks, Variable};
-use crate::geometry::{self, Geometry};
-use crate::select::{self, Candidate};
-use crate::{AxisOrder, Cube, Error, FORMAT_VERSION, ReadOptions, axes, tiles, time};
+use crate::containers::catalogue::{Catalogue, Layout, Remarks, Variable};
+use crate::interpret::axes;
+use crate::interpret::geometry::{self, Geometry};
+use crate::interpret::select::{self, Candidate};
+use crate::{AxisOrder, Cube, Error, FORMAT_VERSION, ReadOptions, tiles, time};
 
 pub(crate) fn cube(catalogue: &Catalogue, options: &ReadOptions) -> Result<Cube, Error> {
     let mut remarks = catalogue.remarks.clone();

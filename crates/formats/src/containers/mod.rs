@@ -1,22 +1,26 @@
 //! Recognising a file, and one reader for each container. A reader only lists what the file holds.
 
+pub(crate) mod catalogue;
 #[cfg(feature = "fits")]
 pub(crate) mod fits;
-mod grid_ini;
 #[cfg(feature = "hdf5")]
 mod hdf5;
+pub(crate) mod input;
 #[cfg(feature = "netcdf")]
 mod netcdf;
+pub(crate) mod number;
 mod numpy;
 mod raw;
+pub(crate) mod source;
 #[cfg(feature = "vtk")]
 mod vtk;
 
 use std::path::Path;
 
+use crate::containers::input::Input;
 use crate::error::without_panics;
-use crate::input::Input;
-use crate::{Cube, Error, ReadOptions, assemble, text};
+use crate::interpret::assemble;
+use crate::{Cube, Error, ReadOptions, text};
 
 #[derive(Debug, Clone, Copy, PartialEq)]
 pub(crate) enum Format {

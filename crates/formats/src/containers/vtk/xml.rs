@@ -10,9 +10,9 @@ use super::binary::{Compressor, Encoding};
 use super::words::{self, Words, skip_while};
 use super::{Dataset, Numbers, parse_numbers, unsupported_dataset};
 use crate::Error;
-use crate::catalogue::Catalogue;
-use crate::input::Input;
-use crate::number::{Kind, NumberType};
+use crate::containers::catalogue::Catalogue;
+use crate::containers::input::Input;
+use crate::containers::number::{Kind, NumberType};
 
 const MAX_TEXT_BYTES: u64 = 1 << 16;
 

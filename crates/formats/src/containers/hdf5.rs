@@ -12,10 +12,10 @@ use ndarray::ArrayViewMut4;
 use potbox_grid::memory;
 use rayon::prelude::*;
 
-use crate::catalogue::{Attributes, Catalogue, Layout, Variable};
-use crate::input::{Input, MAX_COMPRESSION, check_claim};
-use crate::number::{Kind, NumberType, Packing};
-use crate::source::{Flat, Source};
+use crate::containers::catalogue::{Attributes, Catalogue, Layout, Variable};
+use crate::containers::input::{Input, MAX_COMPRESSION, check_claim};
+use crate::containers::number::{Kind, NumberType, Packing};
+use crate::containers::source::{Flat, Source};
 use crate::{Error, tiles};
 
 const MAX_DEPTH: usize = 8;

@@ -11,11 +11,12 @@ use std::io::Read;
 
 use potbox_grid::{Axis, Grid};
 
-use crate::catalogue::{Catalogue, Layout, Variable};
-use crate::input::Input;
-use crate::number::NumberType;
-use crate::source::{Decoder, Stream};
-use crate::{AxisOrder, Error, select};
+use crate::containers::catalogue::{Catalogue, Layout, Variable};
+use crate::containers::input::Input;
+use crate::containers::number::NumberType;
+use crate::containers::source::{Decoder, Stream};
+use crate::interpret::select;
+use crate::{AxisOrder, Error};
 
 /// An array's numbers, which can be decoded from their start any number of times.
 struct Numbers {
@@ -34,7 +35,9 @@ impl Numbers {
     fn into_variable(self, input: &Input, name: &str, shape: &[usize]) -> Variable<'static> {
         let kind = self.number.kind;
         match self.flat_at {
-            Some(offset) => Variable::new(name, shape, kind, crate::source::Flat::new(input, offset, self.number)),
+            Some(offset) => {
+                Variable::new(name, shape, kind, crate::containers::source::Flat::new(input, offset, self.number))
+            }
             None => Variable::new(name, shape, kind, Stream::new(self.number, self.open)),
         }
     }

@@ -8,10 +8,10 @@ use crate::{Error, text};
 const MAX_BYTES: u64 = 1 << 16;
 
 /// A grid file's name, and its shape or what is wrong with it.
-pub(super) type GridFile = (String, Result<[usize; 3], String>);
+pub(crate) type GridFile = (String, Result<[usize; 3], String>);
 
 /// Each `grid.ini`, `grid1.ini` and so on in the folder of `cube`.
-pub(super) fn beside(cube: &Path) -> Result<Vec<GridFile>, Error> {
+pub(crate) fn beside(cube: &Path) -> Result<Vec<GridFile>, Error> {
     let folder = cube.parent().filter(|folder| !folder.as_os_str().is_empty()).unwrap_or(Path::new("."));
     let mut found = Vec::new();
     for entry in fs::read_dir(folder).map_err(Error::Io)?.flatten() {

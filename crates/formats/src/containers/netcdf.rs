@@ -5,10 +5,10 @@ use netcdf_reader::classic::header::{ClassicHeader, parse_header};
 use netcdf_reader::{NcAttribute, NcFormat, NcType};
 
 use crate::Error;
-use crate::catalogue::{Attributes, Catalogue, Layout, Variable};
-use crate::input::Input;
-use crate::number::{Kind, NumberType};
-use crate::source::Flat;
+use crate::containers::catalogue::{Attributes, Catalogue, Layout, Variable};
+use crate::containers::input::Input;
+use crate::containers::number::{Kind, NumberType};
+use crate::containers::source::Flat;
 
 pub(super) fn catalogue(input: &Input) -> Result<Catalogue<'static>, Error> {
     let header = read_header(input)?;

@@ -5,8 +5,8 @@ use std::io::{self, Read};
 use ndarray::{ArrayView3, ArrayViewMut4, Axis};
 use rayon::prelude::*;
 
-use crate::input::Input;
-use crate::number::{Kind, NumberType, Packing};
+use crate::containers::input::Input;
+use crate::containers::number::{Kind, NumberType, Packing};
 use crate::{Error, tiles};
 
 /// Stored numbers that have not been read yet.

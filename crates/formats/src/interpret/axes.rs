@@ -6,8 +6,8 @@ use std::str::FromStr;
 use ndarray::ArrayView4;
 
 use crate::Error;
-use crate::catalogue::{Layout, Remarks};
-use crate::divergence::{self, Verdict};
+use crate::containers::catalogue::{Layout, Remarks};
+use crate::interpret::divergence::{self, Verdict};
 
 /// The order of a stored array's spatial axes, as NumPy shows them. The components are x, y, z in every order.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Hash)]

@@ -5,9 +5,9 @@ use std::io::{Read, Seek, SeekFrom};
 use super::words::{self, Words};
 use super::{Dataset, Numbers, parse_numbers, unsupported_dataset};
 use crate::Error;
-use crate::catalogue::Catalogue;
-use crate::input::Input;
-use crate::number::{Kind, NumberType};
+use crate::containers::catalogue::Catalogue;
+use crate::containers::input::Input;
+use crate::containers::number::{Kind, NumberType};
 
 pub(crate) fn catalogue(input: &Input) -> Result<Catalogue<'static>, Error> {
     let input = &input.as_utf8()?;

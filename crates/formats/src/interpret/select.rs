@@ -1,6 +1,6 @@
 //! Finding the vector fields in a file, and choosing one.
 
-use crate::catalogue::{Catalogue, Remarks, Variable};
+use crate::containers::catalogue::{Catalogue, Remarks, Variable};
 use crate::text::list;
 use crate::{Error, ReadOptions};
 

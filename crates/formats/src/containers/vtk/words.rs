@@ -3,8 +3,8 @@
 use std::io::{self, BufRead, BufReader, Read, Seek};
 
 use super::Numbers;
-use crate::input::{Cursor, Input};
-use crate::number::{Kind, NumberType};
+use crate::containers::input::{Cursor, Input};
+use crate::containers::number::{Kind, NumberType};
 
 const MAX_LENGTH: usize = 4096;
 

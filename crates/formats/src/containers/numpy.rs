@@ -6,10 +6,10 @@ use npyz::{DType, Endianness, NpyHeader, Order, TypeChar, TypeStr};
 use zip::result::ZipError;
 use zip::{CompressionMethod, ZipArchive};
 
-use crate::catalogue::{Catalogue, Layout, Variable};
-use crate::input::{Input, MAX_COMPRESSION, check_claim};
-use crate::number::{Kind, NumberType};
-use crate::source::{Checksum, Decoder, Flat, Source, Stream};
+use crate::containers::catalogue::{Catalogue, Layout, Variable};
+use crate::containers::input::{Input, MAX_COMPRESSION, check_claim};
+use crate::containers::number::{Kind, NumberType};
+use crate::containers::source::{Checksum, Decoder, Flat, Source, Stream};
 use crate::{Error, time};
 
 /// NumPy itself refuses longer headers.

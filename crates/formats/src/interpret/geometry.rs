@@ -3,7 +3,7 @@
 use ndarray::Array4;
 use potbox_grid::{Axis, FieldUnit, Grid, LengthUnit};
 
-use crate::catalogue::{Catalogue, Remarks, Variable};
+use crate::containers::catalogue::{Catalogue, Remarks, Variable};
 use crate::{AxisOrder, Error, ReadOptions};
 
 const AXIS_NAMES: [&str; 3] = ["x", "y", "z"];

@@ -6,9 +6,9 @@ use base64::Engine;
 
 use super::Numbers;
 use crate::Error;
-use crate::input::{Cursor, Input, MAX_COMPRESSION, check_claim};
-use crate::number::NumberType;
-use crate::source::Decoder;
+use crate::containers::input::{Cursor, Input, MAX_COMPRESSION, check_claim};
+use crate::containers::number::NumberType;
+use crate::containers::source::Decoder;
 
 #[derive(Clone, Copy, PartialEq)]
 pub(super) enum Compressor {

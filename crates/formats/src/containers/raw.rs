@@ -3,11 +3,12 @@
 use std::io;
 use std::path::Path;
 
-use super::{Format, grid_ini, numpy};
-use crate::catalogue::{Catalogue, Layout, Remarks, Variable};
-use crate::input::Input;
-use crate::number::{Kind, NumberType};
-use crate::source::Flat;
+use super::{Format, numpy};
+use crate::containers::catalogue::{Catalogue, Layout, Remarks, Variable};
+use crate::containers::input::Input;
+use crate::containers::number::{Kind, NumberType};
+use crate::containers::source::Flat;
+use crate::conventions::wiegelmann;
 use crate::{AxisOrder, Error, ReadOptions};
 
 /// Wiegelmann's code may leave this much after the cube.
@@ -119,7 +120,7 @@ fn fit(
 }
 
 fn shape_from_grid_files(path: &Path, input: &Input, kind: Kind, remarks: &mut Remarks) -> Result<[usize; 3], Error> {
-    let files = grid_ini::beside(path)?;
+    let files = wiegelmann::beside(path)?;
     if files.is_empty() {
         return Err(Error::Ambiguous(format!(
             "the file is in no known format and has no grid.ini beside it; if it is raw binary, {SHAPE_HINT}"
@@ -140,7 +141,7 @@ fn shape_from_grid_files(path: &Path, input: &Input, kind: Kind, remarks: &mut R
         remarks.note(format!("took the shape from {name}{ignored}"));
         return Ok(shape);
     }
-    let describe = |(name, shape): &grid_ini::GridFile| match shape {
+    let describe = |(name, shape): &wiegelmann::GridFile| match shape {
         Ok(shape) => format!("{name} gives {shape:?}, which takes {} bytes", bytes(shape)),
         Err(fault) => format!("{name} {fault}"),
     };

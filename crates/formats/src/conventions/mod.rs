@@ -1,0 +1,3 @@
+//! What each standard or producer means by the names and attributes in its files.
+
+pub(crate) mod wiegelmann;
