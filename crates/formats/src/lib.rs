@@ -45,7 +45,7 @@ pub use cube::Cube;
 pub use error::Error;
 pub use interpret::axes::AxisOrder;
 #[cfg(feature = "fits")]
-pub use magnetogram::{Magnetogram, read_magnetogram};
+pub use magnetogram::{Magnetogram, read_magnetogram, read_map};
 pub use options::{RawType, ReadOptions};
 pub use spacing::Spacing;
 pub use writers::{Output, check_output, write};

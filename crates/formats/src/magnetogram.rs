@@ -5,7 +5,7 @@ use std::path::Path;
 use ndarray::{Array2, ArrayView2, Axis};
 use potbox_grid::{FieldUnit, LengthUnit, memory};
 
-use crate::containers::catalogue::Attributes;
+use crate::containers::catalogue::{Attributes, Remarks};
 use crate::containers::input::Input;
 use crate::containers::{Format, fits};
 use crate::error::without_panics;
@@ -18,6 +18,8 @@ pub struct Magnetogram {
     pixel_size: Option<([f64; 2], LengthUnit)>,
     field_unit: Option<FieldUnit>,
     time: Option<String>,
+    header: Attributes,
+    remarks: Remarks,
 }
 
 impl Magnetogram {
@@ -46,10 +48,35 @@ impl Magnetogram {
     pub fn time(&self) -> Option<&str> {
         self.time.as_deref()
     }
+
+    /// The number under a keyword of the header, in any letter case. Keywords describe the map as it is stored.
+    pub fn number(&self, keyword: &str) -> Option<f64> {
+        self.header.number(&keyword.to_lowercase())
+    }
+
+    /// The text under a keyword of the header, in any letter case, unless it is empty.
+    pub fn text(&self, keyword: &str) -> Option<&str> {
+        self.header.text(&keyword.to_lowercase())
+    }
+
+    /// What the reader applied, and from which keyword, one line each.
+    pub fn notes(&self) -> &[String] {
+        &self.remarks.notes
+    }
+
+    /// What the reader assumed or could not apply, one line each.
+    pub fn warnings(&self) -> &[String] {
+        &self.remarks.warnings
+    }
 }
 
 /// Reads the first 2D image in a FITS file, which may be tile-compressed or gzipped.
 pub fn read_magnetogram(path: impl AsRef<Path>) -> Result<Magnetogram, Error> {
+    read_map(path)
+}
+
+/// Reads a map of any quantity, such as a mask or an error, as [`read_magnetogram`] reads one of the field.
+pub fn read_map(path: impl AsRef<Path>) -> Result<Magnetogram, Error> {
     let cube = "if it holds a cube, give it to `potbox solve` or `potbox budget`";
     without_panics(|| {
         let input = Input::open(path.as_ref())?;
@@ -73,6 +100,8 @@ pub fn read_magnetogram(path: impl AsRef<Path>) -> Result<Magnetogram, Error> {
             pixel_size: pixel_size(&header),
             field_unit: header.unit().and_then(|text| text.parse().ok()),
             time: time::from_attributes(&header),
+            header,
+            remarks: catalogue.remarks.clone(),
         })
     })
 }
