@@ -7,11 +7,10 @@ use std::io::{self, Write};
 use std::time::Duration;
 
 use indicatif::{ProgressBar, ProgressDrawTarget, ProgressFinish, ProgressStyle};
+use potbox_jobs::about::About;
+use potbox_jobs::failure::{Naming, Result};
+use potbox_jobs::source::one_line;
 use serde_json::Value;
-
-use crate::failure::{Naming, Result};
-use crate::input::About;
-use crate::source::one_line;
 
 /// Bounds the memory for notes in a long series.
 const REMEMBERED_NOTES: usize = 1000;

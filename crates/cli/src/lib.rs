@@ -8,38 +8,15 @@
 mod arguments;
 mod commands;
 mod console;
-mod lists;
-
-// The Python package shares these, so that both give the same records and messages. They are not a stable interface.
-#[doc(hidden)]
-pub mod comparison;
-#[doc(hidden)]
-pub mod failure;
-#[doc(hidden)]
-pub mod input;
-#[doc(hidden)]
-pub mod magnetogram;
-#[doc(hidden)]
-pub mod needs;
-#[doc(hidden)]
-pub mod outputs;
-#[doc(hidden)]
-pub mod report;
-#[doc(hidden)]
-pub mod series;
-#[doc(hidden)]
-pub mod source;
-#[doc(hidden)]
-pub mod summary;
 
 use std::ffi::OsString;
 
 use clap::Parser;
 use clap::error::ErrorKind;
+use potbox_jobs::failure::{Failure, Kind};
 
 use arguments::Call;
 use console::Console;
-use failure::{Failure, Kind};
 
 /// Runs the command. `args` starts with the program's name, as [`std::env::args_os`] does.
 ///

@@ -3,7 +3,7 @@
 use numpy::{IntoPyArray, PyArray, PyArrayMethods, PyUntypedArrayMethods};
 use potbox::ndarray::{Array, ArrayView, Dimension, Ix3, RawArrayView};
 use potbox::{FieldView, Grid};
-use potbox_cli::failure::Result;
+use potbox_jobs::failure::Result;
 use pyo3::exceptions::PyValueError;
 use pyo3::prelude::*;
 

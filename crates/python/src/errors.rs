@@ -1,16 +1,16 @@
 //! Failures as ordinary Python exceptions, with the command's messages.
 
-use potbox_cli::failure::{Failure, Kind};
+use potbox_jobs::failure::{Failure, Kind};
 use pyo3::PyErr;
 use pyo3::exceptions::{PyMemoryError, PyValueError};
 
 pub fn raise(error: impl Into<Failure>) -> PyErr {
-    let Failure { kind, message } = error.into();
+    let Failure { kind, message, .. } = error.into();
     match kind {
-        Kind::Call | Kind::Data => PyValueError::new_err(message),
         Kind::Memory => PyMemoryError::new_err(message),
         // PyO3 picks the subclass of OSError by the kind.
         Kind::Io(kind) => std::io::Error::new(kind, message).into(),
+        _ => PyValueError::new_err(message),
     }
 }
 

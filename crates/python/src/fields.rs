@@ -2,10 +2,10 @@
 
 use potbox::ndarray::{Ix2, Ix3};
 use potbox::{Gauge, Units};
-use potbox_cli::comparison::{self, Side};
-use potbox_cli::magnetogram::{Extent, METHOD, Magnetogram};
-use potbox_cli::needs::Need;
-use potbox_cli::summary;
+use potbox_jobs::comparison::{self, Side};
+use potbox_jobs::magnetogram::{Extent, METHOD, Magnetogram};
+use potbox_jobs::needs::Need;
+use potbox_jobs::summary;
 use potbox_vecpot::DeVore;
 use pyo3::exceptions::PyValueError;
 use pyo3::prelude::*;
@@ -59,7 +59,7 @@ pub fn compare(py: Python<'_>, field: Compared, reference: Compared, threads: Op
         Need::COMPARE.require(&sides[0].0.grid)?;
         let [field, reference] = sides.each_ref().map(|(about, components, potential)| {
             let potential = potential.as_ref().map(Lent::view);
-            field_view(&about.grid, components).map(|field| Side { about, field, potential })
+            field_view(&about.grid, components).map(|field| Side::new(about, field, potential))
         });
         let (_, record, report) = comparison::compare(&field?, &reference?)?;
         Ok((record.to_string(), report.0))

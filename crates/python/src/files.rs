@@ -3,13 +3,13 @@
 use std::path::PathBuf;
 
 use potbox::ndarray::Ix3;
-use potbox_cli::failure::Naming;
-use potbox_cli::input::Reading;
-use potbox_cli::magnetogram::Magnetogram;
-use potbox_cli::needs::Need;
-use potbox_cli::outputs::{self, Content};
-use potbox_cli::source::Source;
 use potbox_formats::Output;
+use potbox_jobs::failure::Naming;
+use potbox_jobs::input::Reading;
+use potbox_jobs::magnetogram::Magnetogram;
+use potbox_jobs::needs::Need;
+use potbox_jobs::outputs::{self, Content};
+use potbox_jobs::source::Source;
 use pyo3::prelude::*;
 use serde_json::json;
 
@@ -48,15 +48,15 @@ pub struct GivenReading {
 
 impl GivenReading {
     pub fn reading(self) -> PyResult<Reading> {
-        Ok(Reading {
-            spacing: parse_if_given(&self.spacing)?,
-            field_unit: parse_if_given(&self.field_unit)?,
-            axes: parse_if_given(&self.axes)?,
-            field: self.field,
-            shape: self.shape,
-            dtype: parse_if_given(&self.dtype)?,
-            crop: parse_if_given(&self.crop)?,
-        })
+        let mut reading = Reading::default();
+        reading.spacing = parse_if_given(&self.spacing)?;
+        reading.field_unit = parse_if_given(&self.field_unit)?;
+        reading.axes = parse_if_given(&self.axes)?;
+        reading.field = self.field;
+        reading.shape = self.shape;
+        reading.dtype = parse_if_given(&self.dtype)?;
+        reading.crop = parse_if_given(&self.crop)?;
+        Ok(reading)
     }
 }
 

@@ -2,10 +2,11 @@
 
 use potbox::ndarray::Array3;
 use potbox::{FieldUnit, Gauge, Grid, Units};
-use potbox_cli::failure::Result;
-use potbox_cli::input::{About, Ranges};
-use potbox_cli::report::Report;
 use potbox_formats::{AxisOrder, Cube, ReadOptions, Spacing};
+use potbox_jobs::about::About;
+use potbox_jobs::failure::Result;
+use potbox_jobs::lists::Ranges;
+use potbox_jobs::report::Report;
 use pyo3::prelude::*;
 use serde_json::{Value, json};
 
@@ -32,15 +33,12 @@ pub struct Frame {
 
 impl Frame {
     pub fn about(self) -> PyResult<About> {
-        Ok(About {
-            grid: Grid::new(self.shape, self.spacing).and_then(|grid| grid.with_origin(self.origin)).map_err(raise)?,
-            units: Units::new(parse_if_given(&self.length_unit)?, parse_if_given(&self.field_unit)?),
-            name: self.name,
-            spacing_known: self.spacing_known,
-            time: self.time,
-            notes: self.notes,
-            warnings: self.warnings,
-        })
+        let grid = Grid::new(self.shape, self.spacing).and_then(|grid| grid.with_origin(self.origin)).map_err(raise)?;
+        let units = Units::new(parse_if_given(&self.length_unit)?, parse_if_given(&self.field_unit)?);
+        let mut about = About::new(self.name, grid, units);
+        (about.spacing_known, about.time) = (self.spacing_known, self.time);
+        (about.notes, about.warnings) = (self.notes, self.warnings);
+        Ok(about)
     }
 }
 

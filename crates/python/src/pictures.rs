@@ -5,9 +5,9 @@ use std::path::PathBuf;
 
 use potbox::grid::output::write_atomically;
 use potbox::ndarray::Ix2;
-use potbox_cli::failure::{Naming, Result};
-use potbox_cli::outputs::{self, Content};
 use potbox_figures::{BudgetFigure, Chart, Colour, Format, Map, Palette, Series};
+use potbox_jobs::failure::{Naming, Result};
+use potbox_jobs::outputs::{self, Content};
 use pyo3::prelude::*;
 
 use crate::arrays::{Components, Lent, field_view};

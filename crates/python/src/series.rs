@@ -2,10 +2,11 @@
 
 use std::path::PathBuf;
 
-use potbox_cli::outputs::{self, Content};
-use potbox_cli::series::row::{COLUMNS, Cell, Row};
-use potbox_cli::series::{self, Planning, table};
-use potbox_cli::source::Source;
+use potbox_jobs::outputs::{self, Content};
+use potbox_jobs::planning::Planning;
+use potbox_jobs::series::row::{COLUMNS, Cell, Row};
+use potbox_jobs::series::{self, table};
+use potbox_jobs::source::Source;
 use pyo3::exceptions::PyValueError;
 use pyo3::prelude::*;
 
@@ -33,7 +34,7 @@ impl Table {
         csv: Option<(PathBuf, bool, bool)>,
     ) -> PyResult<Self> {
         let sources: Vec<Source> = sources.into_iter().map(GivenSource::source).collect::<PyResult<_>>()?;
-        let (planning, reading) = (Planning { method: parse(method)?, tolerance }, reading.reading()?);
+        let (planning, reading) = (Planning::new(parse(method)?, tolerance), reading.reading()?);
         work::run_small(py, move || planning.checked())?;
         let settings = series::settings(&planning, &reading);
         let names: Vec<String> = sources.iter().map(Source::name).collect();

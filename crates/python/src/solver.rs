@@ -5,11 +5,11 @@ use std::sync::Arc;
 
 use potbox::ndarray::{Array, Dimension, Ix2};
 use potbox::{Face, Gauge, NormalField};
-use potbox_cli::failure::Result;
-use potbox_cli::input::About;
-use potbox_cli::needs::Need;
-use potbox_cli::series::Planning;
-use potbox_cli::summary;
+use potbox_jobs::about::About;
+use potbox_jobs::failure::Result;
+use potbox_jobs::needs::Need;
+use potbox_jobs::planning::Planning;
+use potbox_jobs::summary;
 use pyo3::prelude::*;
 
 use crate::arrays::{Components, Lent, field_view, give};
@@ -24,7 +24,7 @@ pub struct Solver(potbox::Solver);
 impl Solver {
     #[new]
     fn new(py: Python<'_>, frame: Frame, method: &str, tolerance: f64, threads: Option<i64>) -> PyResult<Self> {
-        let (grid, planning) = (frame.about()?.grid, Planning { method: parse(method)?, tolerance });
+        let (grid, planning) = (frame.about()?.grid, Planning::new(parse(method)?, tolerance));
         work::run(py, threads, move || planning.plan(&grid).map(Self))
     }
 

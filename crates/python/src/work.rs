@@ -5,7 +5,7 @@ use std::panic::{AssertUnwindSafe, catch_unwind};
 use std::sync::mpsc::{self, RecvTimeoutError};
 use std::time::Duration;
 
-use potbox_cli::failure::Result;
+use potbox_jobs::failure::Result;
 use pyo3::exceptions::{PyRuntimeError, PyValueError};
 use pyo3::prelude::*;
 use rayon::{ThreadPool, ThreadPoolBuilder};
@@ -78,6 +78,7 @@ fn take_pool(threads: Option<i64>) -> PyResult<Pool> {
     if let Some(count) = threads.filter(|count| !(1..=1024).contains(count)) {
         return Err(PyValueError::new_err(format!("threads is {count}; give a number from 1 to 1024, or None")));
     }
+    potbox::grid::simd::check_cap().map_err(raise)?;
     let pool = ThreadPoolBuilder::new().num_threads(threads.unwrap_or(0) as usize).build();
     let pool = pool.map_err(|error| PyRuntimeError::new_err(format!("cannot start the threads ({error})")))?;
     Ok(Pool { process, threads, pool: Some(pool) })

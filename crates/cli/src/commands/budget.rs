@@ -7,24 +7,25 @@ use std::path::Path;
 use potbox::grid::output::write_atomically;
 use potbox::{Budget, NormalField, Solver};
 use potbox_figures::BudgetFigure;
+use potbox_jobs::about::About;
+use potbox_jobs::failure::{Failure, Naming, Result};
+use potbox_jobs::input::Input;
+use potbox_jobs::outputs::{self, Content};
+use potbox_jobs::report::rough;
+use potbox_jobs::series::row::Row;
+use potbox_jobs::series::table::Table;
+use potbox_jobs::series::{self, picture, read_ahead};
+use potbox_jobs::source::Source;
+use potbox_jobs::summary;
 
 use crate::arguments;
 use crate::console::Console;
-use crate::failure::{Failure, Naming, Result};
-use crate::input::{About, Input};
-use crate::outputs::{self, Content};
-use crate::report::rough;
-use crate::series::row::Row;
-use crate::series::table::Table;
-use crate::series::{self, picture, read_ahead};
-use crate::source::Source;
-use crate::summary;
 
 pub fn run(args: &arguments::Budget, force: bool, console: &Console) -> Result<()> {
     let is_series = args.inputs.len() > 1 || args.resume;
     check_outputs(args, is_series, force)?;
     let names: Vec<String> = args.inputs.iter().map(Source::name).collect();
-    let settings = series::settings(&args.planning, &args.reading);
+    let settings = series::settings(&args.planning.get(), &args.reading.get());
     let mut table = match &args.csv {
         Some(path) => Table::open(path, &names, &settings, args.resume)?,
         None => Table::in_memory(names.len()),
@@ -39,10 +40,10 @@ pub fn run(args: &arguments::Budget, force: bool, console: &Console) -> Result<(
     let (mut plan, mut failures) = (None, 0);
     let sources: Vec<&Source> = missing.iter().map(|&index| &args.inputs[index]).collect();
     console.start(missing.len(), missing.first().map_or("", |&index| &names[index]));
-    read_ahead::for_each(&sources, &args.reading, |place, input| {
+    read_ahead::for_each(&sources, &args.reading.get(), |place, input| {
         let (index, name) = (missing[place], &names[missing[place]]);
         let computed = input.and_then(|input| {
-            let solver = args.planning.replan(plan.take(), &input.about.grid)?;
+            let solver = args.planning.get().replan(plan.take(), &input.about.grid)?;
             plan = Some(solver.clone());
             Ok((solver.budget(&input.field, input.about.units)?, solver, input))
         });
@@ -121,7 +122,7 @@ fn budget_line(name_width: usize, about: &About, budget: &Budget) -> String {
     let [free_energy, helicity] = [budget.free_energy(), budget.relative_helicity()].map(|value| value.to_string());
     let (time, divergence) =
         (about.time.as_deref().unwrap_or("-"), rough(budget.decomposition().divergence_fraction()));
-    series_line(name_width, [&about.name, &crate::source::one_line(time), &free_energy, &helicity, &divergence])
+    series_line(name_width, [&about.name, &potbox_jobs::source::one_line(time), &free_energy, &helicity, &divergence])
 }
 
 fn write_profiles(path: &Path, about: &About, budget: &Budget) -> Result<()> {

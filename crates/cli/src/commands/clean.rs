@@ -1,22 +1,23 @@
 //! `potbox clean`
 
 use potbox_formats::Output;
+use potbox_jobs::failure::{Naming, Result};
+use potbox_jobs::input::Input;
+use potbox_jobs::needs::Need;
+use potbox_jobs::outputs::{self, Content};
+use potbox_jobs::source::name_of;
+use potbox_jobs::summary;
 
 use crate::arguments::Clean;
 use crate::console::Console;
-use crate::failure::{Naming, Result};
-use crate::input::Input;
-use crate::needs::Need;
-use crate::outputs::{self, Content};
-use crate::source::name_of;
-use crate::summary;
 
 pub fn run(args: &Clean, force: bool, console: &Console) -> Result<()> {
     if let Some(path) = &args.output {
         outputs::check(path, Content::Cube, std::slice::from_ref(&args.input), force)?;
     }
     console.start(3, "reading");
-    let Input { mut about, field, .. } = args.reading.field(&args.input, Need::CLEAN).naming(&args.input.name())?;
+    let Input { mut about, field, .. } =
+        args.reading.get().field(&args.input, Need::CLEAN).naming(&args.input.name())?;
     console.next("cleaning");
     let (cleaned, cleaning) = potbox::clean(&field).naming(&about.name)?;
     drop(field);

@@ -1,22 +1,25 @@
 //! `potbox compare`
 
+use potbox_jobs::comparison::{self, Side};
+use potbox_jobs::failure::{Naming, Result};
+use potbox_jobs::input::{Input, Reading};
+use potbox_jobs::needs::Need;
+use potbox_jobs::source::Source;
+
 use crate::arguments::Compare;
-use crate::comparison::{self, Side};
 use crate::console::Console;
-use crate::failure::{Naming, Result};
-use crate::input::{Input, Reading};
-use crate::needs::Need;
-use crate::source::Source;
 
 pub fn run(args: &Compare, console: &Console) -> Result<()> {
     let load = |reading: &Reading, source: &Source, need| {
-        reading.everything(source, need).map(|input| Input { vector_potential: None, ..input }).naming(&source.name())
+        let mut input = reading.everything(source, need).naming(&source.name())?;
+        input.vector_potential = None;
+        Result::<Input>::Ok(input)
     };
     console.start(3, "reading the field");
-    let field = load(&args.reading, &args.input, Need::FIELD.and(Need::COMPARE))?;
+    let field = load(&args.reading.get(), &args.input, Need::FIELD.and(Need::COMPARE))?;
 
     console.next("reading the reference");
-    let mut reading = args.reading.clone();
+    let mut reading = args.reading.get();
     if matches!(args.reference, Source::Model(_)) && reading.crop.is_none() {
         reading.shape = Some(field.about.grid.shape());
     }
@@ -28,5 +31,5 @@ pub fn run(args: &Compare, console: &Console) -> Result<()> {
 }
 
 fn side(input: &Input) -> Side<'_> {
-    Side { about: &input.about, field: input.field.view(), potential: input.potential.as_ref().map(|phi| phi.view()) }
+    Side::new(&input.about, input.field.view(), input.potential.as_ref().map(|phi| phi.view()))
 }

@@ -1,15 +1,15 @@
 //! `potbox extrapolate`
 
 use potbox_formats::Output;
+use potbox_jobs::failure::{Naming, Result};
+use potbox_jobs::magnetogram::{Extent, METHOD, Magnetogram};
+use potbox_jobs::outputs::{self, Content};
+use potbox_jobs::report::Report;
+use potbox_jobs::source::name_of;
 use serde_json::json;
 
 use crate::arguments::Extrapolate;
 use crate::console::Console;
-use crate::failure::{Naming, Result};
-use crate::magnetogram::{Extent, METHOD, Magnetogram};
-use crate::outputs::{self, Content};
-use crate::report::Report;
-use crate::source::name_of;
 
 pub fn run(args: &Extrapolate, force: bool, console: &Console) -> Result<()> {
     outputs::check(&args.output, Content::Cube, std::slice::from_ref(&args.magnetogram), force)?;

@@ -3,27 +3,27 @@
 use potbox::grid::Quadrature;
 use potbox::metrics::fractional_flux;
 use potbox::{NetFlux, NormalField};
+use potbox_jobs::failure::{Kind, Naming, Result};
+use potbox_jobs::input::Input;
+use potbox_jobs::magnetogram::Magnetogram;
+use potbox_jobs::needs::Need;
+use potbox_jobs::report::{Report, lengths, rough};
+use potbox_jobs::source::Source;
+use potbox_jobs::summary;
 use serde_json::json;
 
 use crate::arguments::Info;
 use crate::console::Console;
-use crate::failure::{Kind, Naming, Result};
-use crate::input::Input;
-use crate::magnetogram::Magnetogram;
-use crate::needs::Need;
-use crate::report::{Report, lengths, rough};
-use crate::source::Source;
-use crate::summary;
 
 pub fn run(args: &Info, console: &Console) -> Result<()> {
     console.start(1, "reading");
-    let failure = match args.reading.field(&args.input, Need::NOTHING) {
+    let failure = match args.reading.get().field(&args.input, Need::NOTHING) {
         Ok(input) => return of_cube(input, console),
         Err(failure) => failure,
     };
     let may_be_a_map = failure.kind == Kind::Data && matches!(args.input, Source::File(_));
     match may_be_a_map.then(|| Magnetogram::load(&args.input)) {
-        Some(Ok(map)) => of_map(&map.overridden(args.reading.spacing, args.reading.field_unit)?, console),
+        Some(Ok(map)) => of_map(&map.overridden(args.reading.get().spacing, args.reading.get().field_unit)?, console),
         _ => Err(failure).naming(&args.input.name()),
     }
 }

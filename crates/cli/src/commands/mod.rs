@@ -9,12 +9,13 @@ mod model;
 mod solve;
 
 use clap::CommandFactory;
+use potbox_jobs::failure::{Failure, Result};
 
 use crate::arguments::{Call, Command};
 use crate::console::Console;
-use crate::failure::{Failure, Result};
 
 pub fn run(call: Call) -> Result<()> {
+    potbox::grid::simd::check_cap().map_err(Failure::call)?;
     let pool = rayon::ThreadPoolBuilder::new().num_threads(call.threads.map_or(0, usize::from)).build();
     let pool =
         pool.map_err(|error| Failure::data(format!("cannot start the threads ({error}); give fewer --threads")))?;

@@ -1,22 +1,22 @@
 //! `potbox model`
 
 use potbox_formats::Output;
+use potbox_jobs::failure::Result;
+use potbox_jobs::input::{Input, Reading};
+use potbox_jobs::needs::Need;
+use potbox_jobs::outputs::{self, Content};
+use potbox_jobs::report::Report;
+use potbox_jobs::source::{Source, name_of};
 use serde_json::json;
 
 use crate::arguments::WriteModel;
 use crate::console::Console;
-use crate::failure::Result;
-use crate::input::{Input, Reading};
-use crate::needs::Need;
-use crate::outputs::{self, Content};
-use crate::report::Report;
-use crate::source::{Source, name_of};
 
 pub fn run(args: &WriteModel, force: bool, console: &Console) -> Result<()> {
     outputs::check(&args.output, Content::Cube, &[], force)?;
     console.start(2, "computing");
-    let reading =
-        Reading { shape: args.shape, spacing: args.spacing, field_unit: args.field_unit, ..Reading::default() };
+    let mut reading = Reading::default();
+    (reading.shape, reading.spacing, reading.field_unit) = (args.shape, args.spacing, args.field_unit);
     let Input { about, field, potential, .. } = reading.everything(&Source::Model(args.name), Need::NOTHING)?;
 
     console.next("writing");

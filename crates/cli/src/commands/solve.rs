@@ -4,20 +4,20 @@ use std::time::Instant;
 
 use potbox::{Gauge, NormalField};
 use potbox_formats::Output;
+use potbox_jobs::failure::{Naming, Result};
+use potbox_jobs::input::Input;
+use potbox_jobs::needs::Need;
+use potbox_jobs::outputs::{self, Content};
+use potbox_jobs::report::{Report, rough};
+use potbox_jobs::source::name_of;
 use serde_json::json;
 
 use crate::arguments::Solve;
 use crate::console::Console;
-use crate::failure::{Naming, Result};
-use crate::input::Input;
-use crate::needs::Need;
-use crate::outputs::{self, Content};
-use crate::report::{Report, rough};
-use crate::source::name_of;
 
 pub fn run(args: &Solve, force: bool, console: &Console) -> Result<()> {
     let gauge = args.gauge.or(args.vector_potential.then(Gauge::default));
-    let (name, method) = (args.input.name(), args.planning.method);
+    let (name, method) = (args.input.name(), args.planning.get().method);
     if let Some(path) = &args.output {
         gauge.map_or(Ok(()), |_| outputs::check_holds_potentials(path))?;
         outputs::check(path, Content::Cube, std::slice::from_ref(&args.input), force)?;
@@ -26,13 +26,14 @@ pub fn run(args: &Solve, force: bool, console: &Console) -> Result<()> {
     let mut lap = || std::mem::replace(&mut clock, Instant::now()).elapsed().as_secs_f64();
 
     console.start(3, "reading");
-    let Input { mut about, field, .. } = args.reading.field(&args.input, Need::solve(method, gauge)).naming(&name)?;
+    let Input { mut about, field, .. } =
+        args.reading.get().field(&args.input, Need::solve(method, gauge)).naming(&name)?;
     let faces = NormalField::of(&field);
     drop(field);
     let read = lap();
 
     console.next("solving");
-    let solution = args.planning.plan(&about.grid).naming(&name)?.solve(&faces).naming(&name)?;
+    let solution = args.planning.get().plan(&about.grid).naming(&name)?.solve(&faces).naming(&name)?;
     // A comes first, because some gauges need working room that B and φ can then reuse.
     let vector_potential = gauge.map(|gauge| solution.vector_potential(gauge)).transpose().naming(&name)?;
     let field = solution.field().naming(&name)?;

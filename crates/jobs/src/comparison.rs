@@ -5,14 +5,22 @@ use potbox::ndarray::ArrayView3;
 use potbox::{FieldView, Grid, Units};
 use serde_json::{Value, json};
 
+use crate::about::About;
 use crate::failure::{Failure, Result};
-use crate::input::About;
 use crate::report::{Report, number, rough};
 
+/// One of the two fields.
 pub struct Side<'a> {
-    pub about: &'a About,
-    pub field: FieldView<'a>,
-    pub potential: Option<ArrayView3<'a, f64>>,
+    about: &'a About,
+    field: FieldView<'a>,
+    potential: Option<ArrayView3<'a, f64>>,
+}
+
+impl<'a> Side<'a> {
+    /// A field with its description and, if it has one, its φ.
+    pub fn new(about: &'a About, field: FieldView<'a>, potential: Option<ArrayView3<'a, f64>>) -> Self {
+        Self { about, field, potential }
+    }
 }
 
 /// The description of the two together, and the comparison as JSON and as a table.

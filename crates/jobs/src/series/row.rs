@@ -8,10 +8,14 @@ use crate::source::one_line;
 /// Raise this when the columns change, and keep reading the older layouts.
 pub const CSV_VERSION: u32 = 1;
 
+/// The type of a column.
 #[derive(Debug, Clone, Copy, PartialEq)]
 pub enum Cell {
+    /// Any text.
     Text,
+    /// A whole number.
     Count,
+    /// A finite number.
     Number,
 }
 
@@ -95,10 +99,12 @@ impl Row {
         required.map_or(Ok(row), |name| Err(format!("has nothing in the column {name}")))
     }
 
+    /// The cells in the order of the columns.
     pub fn cells(&self) -> impl Iterator<Item = &str> {
         self.0.iter()
     }
 
+    /// The cell of a column, which must exist.
     pub fn text(&self, column: &str) -> &str {
         &self.0[COLUMNS.iter().position(|(name, ..)| *name == column).expect("the column exists")]
     }
@@ -108,6 +114,7 @@ impl Row {
         self.text(column).parse().unwrap_or(f64::NAN)
     }
 
+    /// Whether the row holds a budget, and not a failure.
     pub fn is_finished(&self) -> bool {
         self.text("error").is_empty() && !self.text("energy").is_empty()
     }
@@ -120,6 +127,7 @@ impl Row {
     }
 }
 
+/// The first line of a table.
 pub fn header() -> String {
     line(COLUMNS.iter().map(|(name, ..)| name.to_string()))
 }

@@ -5,8 +5,10 @@ use potbox::{Field, FieldUnit, Units};
 use potbox_formats::Spacing;
 use potbox_models::Extrapolation;
 
+use crate::about::About;
 use crate::failure::{Failure, Result};
-use crate::input::{About, Ranges, Reading};
+use crate::input::Reading;
+use crate::lists::Ranges;
 use crate::needs::Need;
 use crate::source::Source;
 
@@ -16,24 +18,35 @@ pub const METHOD: &str = "fft-extrapolation";
 /// The part of a map to use, and the box to fill above it.
 #[derive(Debug, Clone, Copy)]
 pub struct Extent {
+    /// The number of nodes along z.
     pub height: usize,
+    /// The side of the blocks of pixels that are averaged.
     pub bin: usize,
+    /// The pixels to use, before binning.
     pub window: Option<Ranges<2>>,
+    /// The size of the periodic plane.
     pub pad: Option<[usize; 2]>,
+    /// The central nodes of that plane to keep.
     pub cut_out: Option<[usize; 2]>,
 }
 
+/// A map of the vertical field.
 #[derive(Debug)]
 pub struct Magnetogram {
+    /// The name in reports.
     pub name: String,
     /// Indexed `[x, y]`.
     pub values: Array2<f64>,
+    /// The size of a pixel along x and y.
     pub pixel: Option<[f64; 2]>,
+    /// The units, as far as they are known.
     pub units: Units,
+    /// The observation time.
     pub time: Option<String>,
 }
 
 impl Magnetogram {
+    /// Reads a file, or takes a model's bottom face.
     pub fn load(source: &Source) -> Result<Self> {
         let name = source.name();
         match source {

@@ -3,7 +3,7 @@
 use potbox::{Budget, Cleaning, Estimate, Face, Gauge, Method};
 use serde_json::{Value, json};
 
-use crate::input::About;
+use crate::about::About;
 use crate::report::{Report, number, rough, to_error};
 
 /// Also adds the budget's warnings to `about`. A ratio that is undefined becomes `null`.
@@ -15,6 +15,7 @@ pub fn budget(about: &mut About, method: Method, budget: &Budget) -> (Value, Rep
     (about.record(entries), budget_report(about, method, budget))
 }
 
+/// Also adds the cleaning's warnings to `about`.
 pub fn cleaning(about: &mut About, cleaning: &Cleaning) -> (Value, Report) {
     about.warn(cleaning.warnings());
     let entries = json!({
@@ -35,6 +36,7 @@ pub fn cleaning(about: &mut About, cleaning: &Cleaning) -> (Value, Report) {
     (about.record([entries]), report)
 }
 
+/// A budget's estimates under their JSON keys.
 pub fn estimates(budget: &Budget) -> [(&'static str, Estimate); 7] {
     [
         ("energy", budget.energy()),
@@ -128,6 +130,7 @@ fn budget_report(about: &About, method: Method, budget: &Budget) -> Report {
         .row("", in_gauges(&Face::ALL[4..]))
 }
 
+/// The text of a report for a net flux.
 pub fn net_flux(net: f64, unit: &str, imbalance: f64) -> String {
     format!("{} {unit}, {} of the unsigned flux", rough(net), rough(imbalance))
 }

@@ -1,68 +1,51 @@
 //! Loading a field from any source, with the flags that settle what a file leaves open.
 
+use potbox::grid::Samples;
 use potbox::ndarray::{Array3, s};
 use potbox::{Field, FieldUnit, Grid, Units};
-use potbox_formats::{AxisOrder, Cube, Output, RawType, ReadOptions, Spacing};
+use potbox_formats::{AxisOrder, Cube, RawType, ReadOptions, Spacing};
 use potbox_models::Model;
 use serde_json::{Value, json};
 
+use crate::about::About;
 use crate::failure::Result;
-pub use crate::lists::Ranges;
-use crate::lists::counts;
+use crate::lists::Ranges;
 use crate::needs::Need;
 use crate::source::Source;
 
-#[derive(Debug, Clone, Default, clap::Args)]
-#[command(next_help_heading = "Reading")]
+/// What the caller says of an input. The default trusts the file.
+#[derive(Debug, Clone, Default)]
+#[non_exhaustive]
 pub struct Reading {
     /// The distance between nodes, in place of the file's, as in 0.36Mm. Units: cm, m, km, Mm, Rsun
-    #[arg(long, value_name = "DX[,DY,DZ]", allow_hyphen_values = true)]
     pub spacing: Option<Spacing>,
-
     /// The unit of the values, in place of the file's: G, mT or T
-    #[arg(long, value_name = "UNIT")]
     pub field_unit: Option<FieldUnit>,
-
     /// The order of the stored array's axes, as NumPy shows them
-    #[arg(long, value_name = "xyz|zyx")]
     pub axes: Option<AxisOrder>,
-
     /// The field to read from a file that holds several
-    #[arg(long, value_name = "NAME")]
     pub field: Option<String>,
-
     /// The node counts of a raw file or a model
-    #[arg(long, value_name = "NX,NY,NZ", value_parser = counts::<3>)]
     pub shape: Option<[usize; 3]>,
-
     /// The numbers in a raw file: float32, float64 or, if big-endian, '>f4' or '>f8'
-    #[arg(long, value_name = "TYPE")]
     pub dtype: Option<RawType>,
-
     /// Use only these nodes, counted from 0. Each end is excluded, and may be left out
-    #[arg(long, value_name = "X0:X1,Y0:Y1,Z0:Z1")]
     pub crop: Option<Ranges<3>>,
 }
 
-/// What is known of a field, apart from its values.
-#[derive(Debug, Clone)]
-pub struct About {
-    pub name: String,
-    pub grid: Grid,
-    pub spacing_known: bool,
-    pub units: Units,
-    pub time: Option<String>,
-    /// What was chosen on good evidence.
-    pub notes: Vec<String>,
-    /// What was assumed, and reasons to distrust a result.
-    pub warnings: Vec<String>,
-}
-
+/// A loaded field.
 #[derive(Debug)]
+#[non_exhaustive]
 pub struct Input {
+    /// Its description.
     pub about: About,
+    /// B on the nodes.
     pub field: Field,
+    /// The samples as the source holds them, unless they are on the nodes.
+    pub samples: Option<Samples>,
+    /// φ, if the source has it and it was asked for.
     pub potential: Option<Array3<f64>>,
+    /// A, likewise.
     pub vector_potential: Option<Field>,
     /// How the file is laid out and who wrote it, as `potbox info` reports.
     pub layout: Value,
@@ -96,7 +79,7 @@ impl Reading {
         Ok(input)
     }
 
-    pub fn options(&self) -> ReadOptions {
+    fn options(&self) -> ReadOptions {
         let mut options = ReadOptions::default();
         options = self.spacing.iter().fold(options, |options, given| options.spacing(given.values(), given.unit()));
         options = self.field_unit.into_iter().fold(options, ReadOptions::field_unit);
@@ -131,10 +114,10 @@ impl Reading {
                 crate::report::lengths(&own.spacing(), model.units())
             )]);
         }
-        Ok(Input { about, field, potential, vector_potential: None, layout })
+        Ok(Input { about, field, samples: None, potential, vector_potential: None, layout })
     }
 
-    pub fn cropped(&self, input: Input) -> Result<Input> {
+    fn cropped(&self, input: Input) -> Result<Input> {
         let Some(crop) = self.crop else { return Ok(input) };
         let ranges = crop.within(input.about.grid.shape());
         let part = |field: Field| field.view().crop(&ranges)?.to_field();
@@ -143,6 +126,7 @@ impl Reading {
         Ok(Input {
             about: About { grid: *field.grid(), ..input.about },
             field,
+            samples: input.samples,
             potential: input.potential.map(|potential| potential.slice(s![x, y, z]).to_owned()),
             vector_potential: input.vector_potential.map(part).transpose()?,
             layout: input.layout,
@@ -151,7 +135,7 @@ impl Reading {
 }
 
 impl Input {
-    pub fn of_cube(name: String, cube: Cube) -> Self {
+    fn of_cube(name: String, cube: Cube) -> Self {
         let about = About {
             spacing_known: cube.spacing_known(),
             time: cube.time().map(String::from),
@@ -165,47 +149,6 @@ impl Input {
             "method": cube.method(), "gauge": cube.gauge(), "potbox_version": cube.potbox_version(),
         });
         let (field, potential, vector_potential) = cube.into_parts();
-        Self { about, field, potential, vector_potential, layout }
-    }
-}
-
-impl About {
-    pub fn new(name: String, grid: Grid, units: Units) -> Self {
-        Self { name, grid, spacing_known: true, units, time: None, notes: Vec::new(), warnings: Vec::new() }
-    }
-
-    pub fn warn(&mut self, warnings: impl IntoIterator<Item = impl ToString>) {
-        self.warnings.extend(warnings.into_iter().map(|warning| warning.to_string()));
-    }
-
-    /// Call this before reporting anything in erg or Mx.
-    pub fn admit_assumed_gauss(&mut self) {
-        if self.units.length().is_some() && self.units.field().is_none() {
-            self.warn(["assumed that the field is in gauss, since its unit is not given; --field-unit settles it"]);
-        }
-    }
-
-    /// The factor that turns a quantity of B^`field` L^`length` into Gaussian units, and the name to show for it.
-    pub fn gaussian(&self, [field, length]: [i32; 2], name: &'static str) -> (f64, &'static str) {
-        let gauss = self.units.field().map_or(1.0, FieldUnit::in_gauss);
-        self.units.length().map_or((1.0, "grid units"), |unit| (gauss.powi(field) * unit.in_cm().powi(length), name))
-    }
-
-    /// The JSON object of a result: what every command says, around the entries of the objects in `results`.
-    pub fn record(&self, results: impl IntoIterator<Item = Value>) -> Value {
-        let head = json!({
-            "input": self.name, "shape": self.grid.shape(), "spacing": self.grid.spacing(),
-            "length_unit": self.units.length().map(|unit| unit.to_string()),
-            "field_unit": self.units.field().map(|unit| unit.to_string()),
-            "time": self.time,
-        });
-        let tail = json!({ "notes": self.notes, "warnings": self.warnings });
-        let objects = [head].into_iter().chain(results).chain([tail]);
-        objects.flat_map(|mut object| object.as_object_mut().map(std::mem::take).unwrap_or_default()).collect()
-    }
-
-    /// Adds the units and the time to a file's contents.
-    pub fn label<'a>(&self, output: Output<'a>) -> Output<'a> {
-        self.time.iter().fold(output.units(self.units), Output::time)
+        Self { about, field, samples: None, potential, vector_potential, layout }
     }
 }

@@ -1,20 +1,21 @@
 //! The subcommands, their flags and their help.
 
+pub mod planning;
+pub mod reading;
+pub mod values;
+
 use std::path::PathBuf;
 
-use clap::builder::{OsStringValueParser, PossibleValue, PossibleValuesParser, TypedValueParser};
 use clap::{Args, Parser, Subcommand};
-use potbox::{FieldUnit, Gauge, Method};
+use potbox::{FieldUnit, Gauge};
 use potbox_formats::Spacing;
+use potbox_jobs::lists::{Ranges, counts};
+use potbox_jobs::source::Source;
 use potbox_models::Model;
 
-use crate::input::Reading;
-use crate::lists::{Ranges, counts};
-use crate::series::Planning;
-use crate::source::Source;
-
-const INPUT: &str = "A file, three component files as BX,BY,BZ, or model:NAME";
-const OUTPUT: &str = "The file to write: .npz, .nc, .vti or, for B alone, .npy";
+use planning::PlanningFlags;
+use reading::ReadingFlags;
+use values::{INPUT, OUTPUT, model, named, source};
 
 /// The potential field, free energy and relative helicity of a magnetic field in a box
 #[derive(Debug, Parser)]
@@ -136,10 +137,10 @@ pub struct Budget {
     pub profiles: Option<PathBuf>,
 
     #[command(flatten)]
-    pub planning: Planning,
+    pub planning: PlanningFlags,
 
     #[command(flatten)]
-    pub reading: Reading,
+    pub reading: ReadingFlags,
 }
 
 #[derive(Debug, Args)]
@@ -159,10 +160,10 @@ pub struct Solve {
     pub gauge: Option<Gauge>,
 
     #[command(flatten)]
-    pub planning: Planning,
+    pub planning: PlanningFlags,
 
     #[command(flatten)]
-    pub reading: Reading,
+    pub reading: ReadingFlags,
 }
 
 #[derive(Debug, Args)]
@@ -212,7 +213,7 @@ pub struct Clean {
     pub output: Option<PathBuf>,
 
     #[command(flatten)]
-    pub reading: Reading,
+    pub reading: ReadingFlags,
 }
 
 #[derive(Debug, Args)]
@@ -225,7 +226,7 @@ pub struct Compare {
     pub reference: Source,
 
     #[command(flatten)]
-    pub reading: Reading,
+    pub reading: ReadingFlags,
 }
 
 #[derive(Debug, Args)]
@@ -234,7 +235,7 @@ pub struct Info {
     pub input: Source,
 
     #[command(flatten)]
-    pub reading: Reading,
+    pub reading: ReadingFlags,
 }
 
 #[derive(Debug, Args)]
@@ -257,28 +258,4 @@ pub struct WriteModel {
     /// The unit to record for the values: G, mT or T
     #[arg(long, value_name = "UNIT")]
     pub field_unit: Option<FieldUnit>,
-}
-
-fn source() -> impl TypedValueParser<Value = Source> {
-    OsStringValueParser::new().try_map(|text| Source::parse(&text))
-}
-
-fn model() -> impl TypedValueParser<Value = Model> {
-    named(Model::all().iter().map(|&model| (model, Some(model.description()))))
-}
-
-pub fn method() -> impl TypedValueParser<Value = Method> {
-    named(Method::all().map(|method| (method, None)))
-}
-
-/// A parser that lists a library's own names, for help and completions.
-fn named<T>(choices: impl Iterator<Item = (T, Option<&'static str>)>) -> impl TypedValueParser<Value = T>
-where
-    T: std::str::FromStr<Err: std::error::Error + Send + Sync> + ToString + Clone + Send + Sync + 'static,
-{
-    let values = choices.map(|(choice, help)| {
-        let value = PossibleValue::new(choice.to_string());
-        help.into_iter().fold(value, |value, help| value.help(help))
-    });
-    PossibleValuesParser::new(values).try_map(|name| name.parse::<T>())
 }

@@ -4,31 +4,43 @@ use std::{fmt, io};
 
 /// The class of a failure. It decides the exit status, and the exception in Python.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
+#[non_exhaustive]
 pub enum Kind {
     /// The call is wrong, whatever the data.
     Call,
+    /// The data cannot be used.
     Data,
+    /// The job does not fit in memory.
     Memory,
+    /// A file could not be read or written.
     Io(io::ErrorKind),
 }
 
+/// Why a job stopped.
 #[derive(Debug, Clone)]
+#[non_exhaustive]
 pub struct Failure {
+    /// The class of the failure.
     pub kind: Kind,
+    /// The cause and the fix.
     pub message: String,
 }
 
+/// The outcome of a job.
 pub type Result<T, E = Failure> = std::result::Result<T, E>;
 
 impl Failure {
+    /// A failure of any class.
     pub fn new(kind: Kind, message: impl fmt::Display) -> Self {
         Self { kind, message: message.to_string() }
     }
 
+    /// A wrong call.
     pub fn call(message: impl fmt::Display) -> Self {
         Self::new(Kind::Call, message)
     }
 
+    /// Data that cannot be used.
     pub fn data(message: impl fmt::Display) -> Self {
         Self::new(Kind::Data, message)
     }
@@ -36,6 +48,7 @@ impl Failure {
 
 /// Puts the name of the file at fault in front of an error.
 pub trait Naming<T> {
+    /// The error as `name: message`.
     fn naming(self, name: &str) -> Result<T>;
 }
 

@@ -6,10 +6,15 @@ use std::path::Path;
 use crate::failure::{Failure, Kind, Naming, Result};
 use crate::source::{Source, name_of};
 
+/// What an output holds, which decides the endings that its name may have.
 #[derive(Debug, Clone, Copy)]
+#[non_exhaustive]
 pub enum Content {
+    /// A field.
     Cube,
+    /// A plot.
     Picture,
+    /// A table.
     Csv,
 }
 
@@ -53,10 +58,12 @@ pub fn same_file(first: &Path, second: &Path) -> bool {
         && matches!([first, second].map(|path| folder_of(path).canonicalize()), [Ok(one), Ok(other)] if one == other)
 }
 
+/// Writes a field, and names the file in any error.
 pub fn write_cube(path: &Path, output: &potbox_formats::Output) -> Result<()> {
     potbox_formats::write(path, output).naming(&cannot_write(path))
 }
 
+/// The start of the message for a failed write.
 pub fn cannot_write(path: &Path) -> String {
     format!("cannot write {}", name_of(path))
 }

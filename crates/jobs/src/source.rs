@@ -8,11 +8,15 @@ use potbox_models::Model;
 
 use crate::failure::{Failure, Result};
 
+/// An input, as the user named it.
 #[derive(Debug, Clone)]
+#[non_exhaustive]
 pub enum Source {
+    /// One file.
     File(PathBuf),
     /// The files of Bx, By and Bz.
     Components([PathBuf; 3]),
+    /// A built-in field.
     Model(Model),
 }
 
@@ -32,6 +36,7 @@ impl Source {
         })
     }
 
+    /// The files that were named.
     pub fn paths(&self) -> &[PathBuf] {
         match self {
             Self::File(path) => std::slice::from_ref(path),
@@ -40,6 +45,7 @@ impl Source {
         }
     }
 
+    /// The name in reports and tables.
     pub fn name(&self) -> String {
         match self {
             Self::Model(model) => format!("model:{model}"),

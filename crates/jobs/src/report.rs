@@ -2,7 +2,7 @@
 
 use std::fmt;
 
-use crate::input::About;
+use crate::about::About;
 use crate::source::one_line;
 
 /// Labels with their values. An empty row parts two groups.
@@ -22,15 +22,18 @@ impl Report {
             .row_if("Time", about.time.as_ref())
     }
 
+    /// Adds a row, with its value on one line.
     pub fn row(mut self, label: &str, value: impl fmt::Display) -> Self {
         self.0.push((label.into(), one_line(&value.to_string())));
         self
     }
 
+    /// Adds a row if there is a value.
     pub fn row_if(self, label: &str, value: Option<impl fmt::Display>) -> Self {
         value.into_iter().fold(self, |report, value| report.row(label, value))
     }
 
+    /// Ends a group of rows.
     pub fn gap(self) -> Self {
         self.row("", "")
     }
@@ -60,6 +63,7 @@ pub fn to_error(value: f64, error: f64) -> String {
     digits(value, if meaningful.is_nan() { 2 } else { meaningful.clamp(2.0, 5.0) as i32 })
 }
 
+/// Numbers with commas between, and their unit of length.
 pub fn lengths(values: &[f64], units: potbox::Units) -> String {
     let unit = units.length().map_or("grid units".into(), |unit| unit.to_string());
     format!("{} {unit}", values.iter().map(|&value| number(value)).collect::<Vec<_>>().join(", "))

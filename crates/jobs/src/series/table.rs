@@ -27,6 +27,7 @@ pub struct Table {
 }
 
 impl Table {
+    /// A table with no file.
     pub fn in_memory(inputs: usize) -> Self {
         Self { others: Vec::new(), rows: vec![None; inputs], file: None, written: Vec::new() }
     }
@@ -75,6 +76,7 @@ impl Table {
         self.rows.iter().flatten()
     }
 
+    /// Those, after the rows of earlier runs.
     pub fn all_rows(&self) -> impl Iterator<Item = &Row> + Clone {
         self.others.iter().chain(self.own_rows())
     }

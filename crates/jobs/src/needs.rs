@@ -10,10 +10,13 @@ use crate::failure::Result;
 pub struct Need(pub u64);
 
 impl Need {
+    /// One more field.
     pub const FIELD: Self = Self(24);
+    /// The input alone.
     pub const NOTHING: Self = Self(0);
     /// Eight arrays with the input, and 15% for faces and plans.
     pub const BUDGET: Self = Self(50);
+    /// The cleaned field, and the work arrays.
     pub const CLEAN: Self = Self(50);
     /// Two arrays of errors, and a third to find their median.
     pub const COMPARE: Self = Self(26);
@@ -30,10 +33,12 @@ impl Need {
         Self(outputs - Self::FIELD.0)
     }
 
+    /// Both at once.
     pub fn and(self, other: Self) -> Self {
         Self(self.0 + other.0)
     }
 
+    /// `Ok` unless that much memory is known to be out of reach.
     pub fn require(self, grid: &Grid) -> Result<()> {
         Ok(memory::require(self.0 * grid.node_count() as u64)?)
     }

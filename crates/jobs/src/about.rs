@@ -1,0 +1,83 @@
+//! What is known of a field, apart from its values.
+
+use potbox::grid::Centring;
+use potbox::{FieldUnit, Grid, Units};
+use potbox_formats::Output;
+use serde_json::{Value, json};
+
+/// The description that every result starts from.
+#[derive(Debug, Clone)]
+#[non_exhaustive]
+pub struct About {
+    /// The name in reports, which is empty for arrays.
+    pub name: String,
+    /// The nodes that the work is done on.
+    pub grid: Grid,
+    /// Where the input's own values sat. Unless on the nodes, `grid` is that of the cells' corners.
+    pub centring: Centring,
+    /// The relative RMS error of moving the values from there to the nodes.
+    pub resampling_error: f64,
+    /// Whether the input or the caller gave a spacing.
+    pub spacing_known: bool,
+    /// The units, as far as they are known.
+    pub units: Units,
+    /// The observation time.
+    pub time: Option<String>,
+    /// What was chosen on good evidence.
+    pub notes: Vec<String>,
+    /// What was assumed, and reasons to distrust a result.
+    pub warnings: Vec<String>,
+}
+
+impl About {
+    /// A field on nodes of a known spacing, with nothing to remark.
+    pub fn new(name: String, grid: Grid, units: Units) -> Self {
+        Self {
+            name,
+            grid,
+            centring: Centring::Nodes,
+            resampling_error: 0.0,
+            spacing_known: true,
+            units,
+            time: None,
+            notes: Vec::new(),
+            warnings: Vec::new(),
+        }
+    }
+
+    /// Adds to the warnings.
+    pub fn warn(&mut self, warnings: impl IntoIterator<Item = impl ToString>) {
+        self.warnings.extend(warnings.into_iter().map(|warning| warning.to_string()));
+    }
+
+    /// Call this before reporting anything in erg or Mx.
+    pub fn admit_assumed_gauss(&mut self) {
+        if self.units.length().is_some() && self.units.field().is_none() {
+            self.warn(["assumed that the field is in gauss, since its unit is not given; --field-unit settles it"]);
+        }
+    }
+
+    /// The factor that turns a quantity of B^`field` L^`length` into Gaussian units, and the name to show for it.
+    pub fn gaussian(&self, [field, length]: [i32; 2], name: &'static str) -> (f64, &'static str) {
+        let gauss = self.units.field().map_or(1.0, FieldUnit::in_gauss);
+        self.units.length().map_or((1.0, "grid units"), |unit| (gauss.powi(field) * unit.in_cm().powi(length), name))
+    }
+
+    /// The JSON object of a result: what every command says, around the entries of the objects in `results`.
+    pub fn record(&self, results: impl IntoIterator<Item = Value>) -> Value {
+        let head = json!({
+            "input": self.name, "shape": self.grid.shape(), "spacing": self.grid.spacing(),
+            "length_unit": self.units.length().map(|unit| unit.to_string()),
+            "field_unit": self.units.field().map(|unit| unit.to_string()),
+            "time": self.time,
+        });
+        let tail = json!({ "notes": self.notes, "warnings": self.warnings });
+        let objects = [head].into_iter().chain(results).chain([tail]);
+        objects.flat_map(|mut object| object.as_object_mut().map(std::mem::take).unwrap_or_default()).collect()
+    }
+
+    /// Adds the units and the time to a file's contents.
+    pub fn label<'a>(&self, output: Output<'a>) -> Output<'a> {
+        self.time.iter().fold(output.units(self.units), Output::time)
+    }
+}

@@ -1,0 +1,29 @@
+//! What the command and the Python package share, so that both give the same records and messages: opening an input,
+//! checking memory and outputs, reporting, and keeping the table of a series.
+//!
+//! To compute in a program of your own, use the `potbox` crate.
+//!
+//! ```
+//! use potbox_jobs::{input::Reading, needs::Need, source::Source, summary};
+//!
+//! let mut input = Reading::default().field(&Source::parse("model:twisted".as_ref())?, Need::BUDGET)?;
+//! let budget = potbox::budget(&input.field, input.about.units)?;
+//! let (record, report) = summary::budget(&mut input.about, Default::default(), &budget);
+//! assert_eq!(record["free_energy"]["unit"], "grid units");
+//! println!("{report}");
+//! # Ok::<(), potbox_jobs::failure::Failure>(())
+//! ```
+
+pub mod about;
+pub mod comparison;
+pub mod failure;
+pub mod input;
+pub mod lists;
+pub mod magnetogram;
+pub mod needs;
+pub mod outputs;
+pub mod planning;
+pub mod report;
+pub mod series;
+pub mod source;
+pub mod summary;

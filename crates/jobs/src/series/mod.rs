@@ -1,0 +1,39 @@
+//! Budgets of many files: one plan, one row each, and a table that can be resumed.
+
+pub mod picture;
+pub mod read_ahead;
+pub mod row;
+pub mod table;
+
+use serde_json::{Value, json};
+
+use crate::input::Reading;
+use crate::planning::Planning;
+
+/// Every setting that can change a row, in one spelling. Tables hold this text, so it must stay the same.
+pub fn settings(planning: &Planning, reading: &Reading) -> String {
+    let spacing = reading.spacing.map(|spacing| {
+        let [dx, dy, dz] = spacing.values();
+        format!("{dx},{dy},{dz}{}", spacing.unit().map(|unit| unit.to_string()).unwrap_or_default())
+    });
+    // The number type is named by the first spelling that gives it.
+    let dtype = ["float32", "float64", ">f4", ">f8"].into_iter().find(|name| name.parse().ok() == reading.dtype);
+    let settings = [
+        ("method", Some(planning.method.to_string())),
+        ("tolerance", Some(format!("{:e}", planning.tolerance))),
+        ("spacing", spacing),
+        ("field-unit", reading.field_unit.map(|unit| unit.to_string())),
+        ("axes", reading.axes.map(|axes| axes.to_string())),
+        ("field", reading.field.clone()),
+        ("shape", reading.shape.map(|[nx, ny, nz]| format!("{nx},{ny},{nz}"))),
+        ("dtype", dtype.map(String::from)),
+        ("crop", reading.crop.map(|crop| crop.to_string())),
+    ];
+    let given = settings.into_iter().filter_map(|(name, value)| Some(format!("{name}={}", value?)));
+    crate::source::one_line(&given.collect::<Vec<_>>().join(" "))
+}
+
+/// The JSON object of an input that has no budget.
+pub fn failed_record(name: &str, error: &str) -> Value {
+    json!({ "input": name, "shape": null, "spacing": null, "warnings": [], "error": error })
+}
