@@ -3,13 +3,13 @@
 use std::path::Path;
 
 use ndarray::{Array1, Array2, ArrayView2};
+use potbox_field_lines::{Node, seeds, trace};
 use potbox_grid::{Axis, FieldUnit, FieldView, Grid, Units};
 
 use crate::energy::EnergyDistribution;
 use crate::legend::Legend;
 use crate::scene::{Rect, Scene};
 use crate::text::{HEADING_SIZE, TITLE_SIZE};
-use crate::trace::{Node, seeds, trace};
 use crate::{Chart, Colour, Error, Format, Map, Palette, Series, Style, oblique, output};
 
 const WIDTH: f64 = 1680.0;

@@ -38,7 +38,6 @@ mod series;
 mod text;
 mod time;
 mod time_series;
-mod trace;
 
 pub use budget::BudgetFigure;
 pub use chart::Chart;

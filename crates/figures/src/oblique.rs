@@ -1,11 +1,11 @@
 //! Field lines over their magnetogram, seen from above one corner.
 
 use plotters_backend::text_anchor::HPos;
+use potbox_field_lines::Node;
 use potbox_grid::Grid;
 
 use crate::scene::{Point, Rect, Scene};
 use crate::text::{LABEL_SIZE, TextStyle};
-use crate::trace::Node;
 use crate::{Colour, Map};
 
 /// In degrees. The viewer stands on the low-y side, towards high x.

@@ -4,7 +4,7 @@ use ndarray::ArrayView2;
 use potbox_grid::FieldView;
 
 /// A position as fractional node indices.
-pub(crate) type Node = [f64; 3];
+pub type Node = [f64; 3];
 
 /// In cells.
 const STEP: f64 = 0.4;
@@ -13,7 +13,7 @@ const SEEDS: usize = 90;
 const SEED_SEPARATION: f64 = 0.022;
 
 /// Places on the bottom face, drawn in proportion to |Bz| and kept apart. A face with no flux has none.
-pub(crate) fn seeds(bz: ArrayView2<f64>) -> Vec<Node> {
+pub fn seeds(bz: ArrayView2<f64>) -> Vec<Node> {
     let mut total = 0.0;
     let running_flux = Vec::from_iter(bz.iter().map(|bz| {
         total += bz.abs();
@@ -38,7 +38,7 @@ pub(crate) fn seeds(bz: ArrayView2<f64>) -> Vec<Node> {
 }
 
 /// The line that rises from `seed`, by fourth-order Runge–Kutta, until it meets a face or a null or grows too long.
-pub(crate) fn trace(field: &FieldView, seed: Node) -> Vec<Node> {
+pub fn trace(field: &FieldView, seed: Node) -> Vec<Node> {
     let last = field.grid().shape().map(|nodes| (nodes - 1) as f64);
     let sense = direction(field, seed).map_or(1.0, |along| along[2].signum());
     let step = sense * STEP;

@@ -1,0 +1,5 @@
+//! Magnetic field lines in a box.
+
+mod trace;
+
+pub use trace::{Node, seeds, trace};
