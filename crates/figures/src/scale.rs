@@ -1,7 +1,7 @@
 //! The range of an axis, and tidy ticks along it.
 
 use crate::text::{self, TICK_SIZE};
-use crate::time;
+use crate::time::{self, DAY};
 
 /// Larger values are drawn at this size, so that no difference of two overflows.
 pub(crate) const LARGEST: f64 = 1e300;
@@ -103,7 +103,7 @@ impl Scale {
             Kind::Count => self.number_ticks(round_step(least_step.max(1.0))),
             Kind::Log => self.decade_ticks(round_step(least_step.max(1.0))),
             Kind::Time => {
-                let step = time::round_step(least_step);
+                let step = time::clock_step(least_step).unwrap_or_else(|| round_step(least_step / DAY) * DAY);
                 let marks = self.multiples(step).enumerate().map(|(index, seconds)| {
                     let (label, note) = time::labels(seconds, step, index == 0);
                     Tick { note, ..self.tick(seconds, label) }
@@ -160,7 +160,7 @@ impl Ticks {
 }
 
 /// The first of 1, 2 or 5 times a power of ten that is at least `least`.
-pub(crate) fn round_step(least: f64) -> f64 {
+fn round_step(least: f64) -> f64 {
     let power = 10f64.powi(decade_of(least));
     [1.0, 2.0, 5.0].into_iter().find(|digit| digit * power >= least * (1.0 - 1e-9)).unwrap_or(10.0) * power
 }

@@ -2,11 +2,9 @@
 
 use chrono::{DateTime, NaiveDate, NaiveDateTime, NaiveTime};
 
-use crate::scale;
-
 const MINUTE: f64 = 60.0;
 const HOUR: f64 = 3600.0;
-const DAY: f64 = 86400.0;
+pub(crate) const DAY: f64 = 86400.0;
 
 /// Seconds since 1970. A time with no offset is taken as it stands, whether it is in UTC or TAI.
 pub(crate) fn parse(text: &str) -> Option<f64> {
@@ -20,12 +18,12 @@ pub(crate) fn parse(text: &str) -> Option<f64> {
     Some(time.and_utc().timestamp_millis() as f64 / 1e3)
 }
 
-/// The first step of at least `least` seconds that falls evenly on the clock.
-pub(crate) fn round_step(least: f64) -> f64 {
+/// The first step of at least `least` seconds that falls evenly on the clock, up to a day.
+pub(crate) fn clock_step(least: f64) -> Option<f64> {
     let sixtieths = [1.0, 2.0, 5.0, 10.0, 15.0, 30.0];
     let hours = [1.0, 2.0, 3.0, 6.0, 12.0, 24.0].map(|n| n * HOUR);
     let mut steps = sixtieths.into_iter().chain(sixtieths.map(|n| n * MINUTE)).chain(hours);
-    steps.find(|&step| step >= least).unwrap_or_else(|| scale::round_step(least / DAY) * DAY)
+    steps.find(|&step| step >= least)
 }
 
 /// A tick's two lines. A time of day has its date below it on the first tick and at midnight.
