@@ -7,14 +7,22 @@ use potbox_field_lines::{Node, seeds, trace};
 use potbox_grid::{Axis, FieldUnit, FieldView, Grid, Units};
 
 use crate::energy::EnergyDistribution;
+use crate::heading::Heading;
 use crate::legend::Legend;
 use crate::scene::{Rect, Scene};
-use crate::text::{HEADING_SIZE, TITLE_SIZE};
+use crate::text::TITLE_SIZE;
 use crate::{Chart, Colour, Error, Format, Map, Palette, Series, Style, oblique, output};
 
 const WIDTH: f64 = 1680.0;
-const UPPER_HEIGHT: f64 = 500.0;
-const LOWER_HEIGHT: f64 = 640.0;
+/// A map is wide if its sides are in a greater ratio than this.
+const WIDE: f64 = 1.35;
+const STACKED_HEIGHT: f64 = 440.0;
+const MAX_MAP_HEIGHT: f64 = 600.0;
+/// Room for the longer of the maps' titles.
+const LEAST_MAP_WIDTH: f64 = 460.0;
+const MAX_VIEW_HEIGHT: f64 = 562.0;
+/// The titles and the legend of the field lines.
+const LOWER_TEXT_HEIGHT: f64 = 78.0;
 /// Field lines are shown up to this fraction of the longer side. A taller view would shrink the loops.
 const VIEW_HEIGHT: f64 = 0.5;
 /// A smaller share of a plane's energy is below the solvers' error, and would only stretch the log axis.
@@ -41,7 +49,7 @@ const LEAST_FREE_FRACTION: f64 = 1e-6;
 #[derive(Debug, Clone)]
 #[must_use]
 pub struct BudgetFigure {
-    title: String,
+    heading: Heading,
     units: Units,
     grid: Grid,
     magnetogram: Array2<f64>,
@@ -71,12 +79,19 @@ impl BudgetFigure {
         let lines_of = |field: FieldView| seeds.iter().map(|&seed| trace(&field, seed)).collect();
         let lines = [lines_of(field.crop(&in_view)?), lines_of(potential.crop(&in_view)?)];
         let energy = EnergyDistribution::new(field, potential, units);
-        Ok(Self { title: String::new(), units, grid, magnetogram, energy, view: grid.crop(&in_view)?, lines })
+        Ok(Self { heading: Heading::default(), units, grid, magnetogram, energy, view: grid.crop(&in_view)?, lines })
     }
 
     /// Sets the text above the panels, such as the input's name.
-    pub fn title(self, title: impl Into<String>) -> Self {
-        Self { title: title.into(), ..self }
+    pub fn title(mut self, title: impl Into<String>) -> Self {
+        self.heading.title = title.into();
+        self
+    }
+
+    /// Sets up to 12 lines of text under the title, such as the values to quote. A long line is wrapped.
+    pub fn headline(mut self, lines: impl IntoIterator<Item = impl Into<String>>) -> Self {
+        self.heading.paragraphs = lines.into_iter().map(Into::into).collect();
+        self
     }
 
     /// Writes a `.png` or `.svg` file, replacing any older one only when the new one is complete.
@@ -86,17 +101,29 @@ impl BudgetFigure {
 
     /// The bytes of such a file.
     pub fn render(&self, format: Format) -> Result<Vec<u8>, Error> {
-        let heading = if self.title.is_empty() { 0.0 } else { 2.0 * HEADING_SIZE };
-        let mut scene = Scene::new(WIDTH, heading + UPPER_HEIGHT + LOWER_HEIGHT);
-        let body = scene.title(&self.title, HEADING_SIZE, scene.page);
-        let upper = |column: f64| Rect { left: column * WIDTH / 3.0, width: WIDTH / 3.0, height: UPPER_HEIGHT, ..body };
-
-        let magnetogram = self.magnetogram_map();
-        magnetogram.draw(&mut scene, upper(0.0));
-        self.free_energy_map().draw(&mut scene, upper(1.0));
-        self.profiles().draw(&mut scene, upper(2.0), 0.0);
-        self.draw_field_lines(&mut scene, body.inset(0.0, UPPER_HEIGHT, 0.0, 0.0), &magnetogram);
+        let maps = [self.magnetogram_map(), self.free_energy_map()];
+        let [map_areas @ .., profile_area] = self.upper_panels(&maps[0]);
+        let lower_height = oblique::height_for(&self.view, WIDTH / 2.0).min(MAX_VIEW_HEIGHT) + LOWER_TEXT_HEIGHT;
+        let (mut scene, body) = self.heading.page(WIDTH, profile_area.height + lower_height);
+        for (map, area) in maps.iter().zip(map_areas) {
+            map.draw(&mut scene, Rect { top: body.top + area.top, ..area });
+        }
+        self.profiles().draw(&mut scene, Rect { top: body.top, ..profile_area }, 0.0);
+        self.draw_field_lines(&mut scene, body.inset(0.0, profile_area.height, 0.0, 0.0), &maps[0]);
         scene.render(format)
+    }
+
+    /// The areas of the two maps and of the profiles. Wide maps lie above each other, and others side by side.
+    fn upper_panels(&self, map: &Map) -> [Rect; 3] {
+        let [lx, ly, _] = self.grid.lengths();
+        let is_wide = lx > WIDE * ly;
+        let width = if is_wide { map.width_for(STACKED_HEIGHT).min(0.68 * WIDTH) } else { WIDTH / 3.0 };
+        let width = width.min(map.width_for(MAX_MAP_HEIGHT)).max(LEAST_MAP_WIDTH).round();
+        let height = map.height_for(width).min(if is_wide { STACKED_HEIGHT } else { MAX_MAP_HEIGHT });
+        let first = Rect { left: 0.0, top: 0.0, width, height };
+        let second = if is_wide { Rect { top: height, ..first } } else { Rect { left: width, ..first } };
+        let rest = Rect { left: second.right(), top: 0.0, width: WIDTH - second.right(), height: second.bottom() };
+        [first, second, rest]
     }
 
     fn magnetogram_map(&self) -> Map<'_> {
@@ -112,10 +139,9 @@ impl BudgetFigure {
     }
 
     fn map<'a>(&self, values: ArrayView2<'a, f64>) -> Map<'a> {
-        let [x, y] = [0, 1].map(|a| [0.0, self.grid.lengths()[a]].map(|offset| self.grid.origin()[a] + offset));
         let limit = saturation(values);
         Map::new(values)
-            .extent(x, y)
+            .coordinates(self.grid.coordinates(Axis::X), self.grid.coordinates(Axis::Y))
             .limits(-limit, limit)
             .x_label(self.length_label("x"))
             .y_label(self.length_label("y"))
@@ -148,7 +174,7 @@ impl BudgetFigure {
     fn draw_field_lines(&self, scene: &mut Scene, area: Rect, magnetogram: &Map) {
         let leaves = if self.view == self.grid { "leaves the box" } else { "leaves the part of the box that is shown" };
         let kinds = [("returns to the bottom face", oblique::CLOSED_COLOUR), (leaves, oblique::OPEN_COLOUR)];
-        let legend = Legend::new(kinds.map(|(label, colour)| (label, colour, Style::Solid)), area.width);
+        let legend = Legend::new(kinds.map(|(label, colour)| (label, colour, Some(Style::Solid))), area.width);
         legend.draw(scene, area);
         let titles = ["Field lines of B", "Field lines of the potential field Bp"];
         for ((title, lines), left) in titles.into_iter().zip(&self.lines).zip([0.0, area.width / 2.0]) {

@@ -125,6 +125,6 @@ impl Chart {
     }
 
     fn legend(&self, width: f64) -> Legend<'_> {
-        Legend::new(self.series.iter().map(|series| (series.label.as_str(), series.colour, series.style)), width)
+        Legend::new(self.series.iter().map(Series::legend_entry), width)
     }
 }

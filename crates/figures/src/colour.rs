@@ -52,6 +52,15 @@ impl Palette {
         self != Self::Sequential
     }
 
+    /// The colour of a line that is drawn over a map.
+    pub(crate) fn line_colour(self) -> Colour {
+        match self {
+            Self::Diverging => Colour::BLACK,
+            Self::Magnetogram => Colour::ORANGE,
+            Self::Sequential => Colour::WHITE,
+        }
+    }
+
     /// The colour at a `fraction` of the range. NaN gets a colour that is not in the palette.
     pub(crate) fn at(self, fraction: f64) -> Colour {
         if fraction.is_nan() {

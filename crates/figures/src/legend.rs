@@ -15,13 +15,14 @@ const MAX_ENTRIES: usize = 100;
 
 /// Entries run down each column in turn, so that neighbours in the list stay together.
 pub(crate) struct Legend<'a> {
-    entries: Vec<(&'a str, Colour, Style)>,
+    /// An entry with no style is a band.
+    entries: Vec<(&'a str, Colour, Option<Style>)>,
     rows: usize,
     column_width: f64,
 }
 
 impl<'a> Legend<'a> {
-    pub(crate) fn new(entries: impl IntoIterator<Item = (&'a str, Colour, Style)>, width: f64) -> Self {
+    pub(crate) fn new(entries: impl IntoIterator<Item = (&'a str, Colour, Option<Style>)>, width: f64) -> Self {
         let entries: Vec<_> = entries.into_iter().filter(|(label, ..)| !label.is_empty()).take(MAX_ENTRIES).collect();
         let widest = entries.iter().map(|(label, ..)| text::width(label, TICK_SIZE)).fold(0.0, f64::max);
         let column_width = (widest.ceil() + COLUMN_EXTRA).min(width);
@@ -41,7 +42,11 @@ impl<'a> Legend<'a> {
             for (row, &(label, colour, style)) in entries.iter().enumerate() {
                 let x = left + column as f64 * self.column_width;
                 let y = area.bottom() - self.height() + (row as f64 + 0.5) * ROW_HEIGHT;
-                style.draw_sample(scene, [[x, y], [x + SAMPLE_WIDTH, y]], colour);
+                let right = x + SAMPLE_WIDTH;
+                match style {
+                    Some(style) => style.draw_sample(scene, [[x, y], [right, y]], colour),
+                    None => scene.polygon([[x, y - 7.0], [right, y - 7.0], [right, y + 7.0], [x, y + 7.0]], colour),
+                }
                 let text_style = TextStyle::new(TICK_SIZE, HPos::Left);
                 scene.text(label, [x + SAMPLE_WIDTH + 9.0, y], text_style, self.column_width - COLUMN_EXTRA);
             }

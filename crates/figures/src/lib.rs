@@ -23,9 +23,11 @@
 mod budget;
 mod chart;
 mod colour;
+mod contour;
 mod energy;
 mod error;
 mod frame;
+mod heading;
 mod legend;
 mod map;
 mod oblique;

@@ -8,14 +8,16 @@ use crate::frame::{self, Edge};
 use crate::scale::{Kind, LARGEST, Scale};
 use crate::scene::{Rect, Scene};
 use crate::text::TITLE_SIZE;
-use crate::{Colour, Error, Format, Palette, output};
+use crate::{Colour, Error, Format, Palette, contour, output};
 
 const BAR_GAP: f64 = 14.0;
 const BAR_WIDTH: f64 = 16.0;
 /// The bar beside a thin map is still long enough to read.
-const LEAST_BAR_HEIGHT: f64 = 220.0;
+const LEAST_BAR_HEIGHT: f64 = 170.0;
 /// The pointed end that shows values beyond the bar's range.
 const BAR_TIP: f64 = 12.0;
+/// The room that a titled panel usually takes around its map: at the sides, and above and below.
+const SURROUND: [f64; 2] = [246.0, 2.0 * TITLE_SIZE + 14.0 + frame::BOTTOM_ROOM];
 
 /// A 2D array as a picture in true proportions, with a colour bar. Values between nodes are interpolated.
 ///
@@ -32,6 +34,10 @@ const BAR_TIP: f64 = 12.0;
 pub struct Map<'a> {
     values: ArrayView2<'a, f64>,
     extent: [[f64; 2]; 2],
+    /// The nodes' places as fractions of the extent, along each axis where they were given.
+    places: [Vec<f64>; 2],
+    /// Pieces of the inversion line, in fractional indices.
+    inversion_line: Vec<Vec<[f64; 2]>>,
     palette: Palette,
     limits: Option<[f64; 2]>,
     title: String,
@@ -43,13 +49,42 @@ impl<'a> Map<'a> {
     /// Takes values indexed `[x, y]`. By default the axes count nodes and the palette is [`Palette::Sequential`].
     pub fn new(values: ArrayView2<'a, f64>) -> Self {
         let extent = [values.nrows(), values.ncols()].map(|nodes| [0.0, nodes.saturating_sub(1) as f64]);
-        let (title, labels, bar_label) = Default::default();
-        Self { values, extent, palette: Palette::Sequential, limits: None, title, labels, bar_label }
+        let (places, inversion_line, title, labels, bar_label) = Default::default();
+        Self {
+            values,
+            extent,
+            places,
+            inversion_line,
+            palette: Palette::Sequential,
+            limits: None,
+            title,
+            labels,
+            bar_label,
+        }
     }
 
     /// Sets the coordinates of the first and last node along x and along y.
     pub fn extent(self, x: [f64; 2], y: [f64; 2]) -> Self {
-        Self { extent: [x, y], ..self }
+        Self { extent: [x, y], places: Default::default(), ..self }
+    }
+
+    /// Sets the coordinates of every node, which may be uneven. If those of an axis are not one for each node and
+    /// strictly monotonic, the nodes are spread evenly from the first to the last.
+    pub fn coordinates(mut self, x: Vec<f64>, y: Vec<f64>) -> Self {
+        for (a, nodes) in [x, y].into_iter().enumerate() {
+            let (Some(&first), Some(&last)) = (nodes.first(), nodes.last()) else { continue };
+            let places: Vec<f64> = nodes.iter().map(|node| (node - first) / (last - first)).collect();
+            let usable =
+                places.len() == self.values.shape()[a] && places.len() > 2 && places.is_sorted_by(|a, b| a < b);
+            (self.extent[a], self.places[a]) = ([first, last], if usable { places } else { Vec::new() });
+        }
+        self
+    }
+
+    /// Draws the line on which `normal` changes sign. That array spans the same nodes as the map, or is left out.
+    pub fn inversion_line(self, normal: ArrayView2<f64>) -> Self {
+        let inversion_line = if normal.dim() == self.values.dim() { contour::zero_lines(normal) } else { Vec::new() };
+        Self { inversion_line, ..self }
     }
 
     /// Sets the colours.
@@ -94,11 +129,22 @@ impl<'a> Map<'a> {
     /// The bytes of such a file.
     pub fn render(&self, format: Format) -> Result<Vec<u8>, Error> {
         // The page follows the map's proportions, with room for the axes and the bar.
-        let [width, height] = self.size_within(800.0, 680.0);
-        let mut scene = Scene::new(width.max(400.0) + 230.0, height.max(320.0) + 130.0);
+        let [width, height] = self.size_within(1000.0, 680.0);
+        let mut scene = Scene::new(width.max(400.0) + 230.0, height.max(LEAST_BAR_HEIGHT + 2.0 * BAR_TIP) + 130.0);
         let page = scene.page;
         self.draw(&mut scene, page);
         scene.render(format)
+    }
+
+    /// The height of a titled panel of this width that the map just fills.
+    pub(crate) fn height_for(&self, width: f64) -> f64 {
+        let [_, height] = self.size_within(width - SURROUND[0], f64::MAX);
+        (height.max(LEAST_BAR_HEIGHT + 2.0 * BAR_TIP) + SURROUND[1]).ceil()
+    }
+
+    /// The width of a titled panel of this height that the map just fills.
+    pub(crate) fn width_for(&self, height: f64) -> f64 {
+        (self.size_within(f64::MAX, height - SURROUND[1])[0] + SURROUND[0]).ceil()
     }
 
     pub(crate) fn draw(&self, scene: &mut Scene, area: Rect) {
@@ -116,6 +162,10 @@ impl<'a> Map<'a> {
 
         let (colour_at, pixel) = (self.colours(), [1.0 / plot.width, 1.0 / plot.height]);
         scene.raster(plot, |[x, y]| colour_at([(x - plot.left) * pixel[0], (plot.bottom() - y) * pixel[1]], pixel));
+        for piece in &self.inversion_line {
+            let points = piece.iter().map(|&node| plot.at(self.oriented([0, 1].map(|a| self.place_of(a, node[a])))));
+            scene.line(points.collect::<Vec<_>>(), self.palette.line_colour(), 1.0);
+        }
         scene.outline(plot);
         frame::horizontal_axis(scene, plot, &x.horizontal_ticks(plot.width), &self.labels[0]);
         frame::vertical_axis(scene, plot, Edge::Left, &y_ticks, &self.labels[1], inner.height + 40.0);
@@ -131,10 +181,46 @@ impl<'a> Map<'a> {
     pub(crate) fn colours(&self) -> impl Fn([f64; 2], [f64; 2]) -> Colour {
         let scale = self.colour_scale();
         move |centre, size| {
-            let centre =
-                [0, 1].map(|a| if self.extent[a][0] > self.extent[a][1] { 1.0 - centre[a] } else { centre[a] });
-            self.palette.at(scale.fraction(mean_over(self.values, centre, size)).unwrap_or(f64::NAN))
+            self.palette.at(scale.fraction(self.mean_over(self.oriented(centre), size)).unwrap_or(f64::NAN))
         }
+    }
+
+    /// Turns fractions of the extent into fractions of the axes, which always rise, or back.
+    fn oriented(&self, fractions: [f64; 2]) -> [f64; 2] {
+        [0, 1].map(|a| if self.extent[a][0] > self.extent[a][1] { 1.0 - fractions[a] } else { fractions[a] })
+    }
+
+    /// The fractional index at a fraction of the extent.
+    fn index_at(&self, axis: usize, place: f64) -> f64 {
+        let (places, place) = (&self.places[axis], place.clamp(0.0, 1.0));
+        if places.is_empty() {
+            return place * (self.values.shape()[axis] - 1) as f64;
+        }
+        let cell = places.partition_point(|&node| node <= place).clamp(1, places.len() - 1) - 1;
+        cell as f64 + (place - places[cell]) / (places[cell + 1] - places[cell])
+    }
+
+    /// The inverse of `index_at`.
+    fn place_of(&self, axis: usize, index: f64) -> f64 {
+        match self.places[axis].as_slice() {
+            [] => index / (self.values.shape()[axis] - 1) as f64,
+            places => places[index as usize] * (1.0 - index.fract()) + places[index.ceil() as usize] * index.fract(),
+        }
+    }
+
+    /// The mean over a pixel, from about one sample for each cell in it, so that fine structure does not alias.
+    fn mean_over(&self, centre: [f64; 2], size: [f64; 2]) -> f64 {
+        if self.values.is_empty() {
+            return f64::NAN;
+        }
+        let ends = [0, 1].map(|a| [-0.5, 0.5].map(|side| self.index_at(a, centre[a] + side * size[a])));
+        let samples = ends.map(|[low, high]| (high - low).ceil().clamp(1.0, 8.0));
+        let along = |a: usize| {
+            let [low, high] = ends[a];
+            (0..samples[a] as usize).map(move |sample| low + (high - low) * (sample as f64 + 0.5) / samples[a])
+        };
+        let sum: f64 = along(0).flat_map(|x| along(1).map(move |y| bilinear(self.values, x, y))).sum();
+        sum / (samples[0] * samples[1])
     }
 
     fn draw_bar(&self, scene: &mut Scene, bar: Rect, scale: Scale) {
@@ -165,20 +251,6 @@ impl<'a> Map<'a> {
         let aspect = (x.span() / y.span()).clamp(0.01, 100.0);
         [width.min(height * aspect), height.min(width / aspect)]
     }
-}
-
-/// The mean over a pixel, from about one sample for each cell in it, so that fine structure does not alias.
-fn mean_over(values: ArrayView2<f64>, centre: [f64; 2], size: [f64; 2]) -> f64 {
-    if values.is_empty() {
-        return f64::NAN;
-    }
-    let cells = [values.nrows() - 1, values.ncols() - 1].map(|cells| cells as f64);
-    let samples = [0, 1].map(|a| (size[a] * cells[a]).ceil().clamp(1.0, 8.0));
-    let along = |a: usize| {
-        let offsets = (0..samples[a] as usize).map(move |sample| (sample as f64 + 0.5) / samples[a] - 0.5);
-        offsets.map(move |offset| (centre[a] + offset * size[a]).clamp(0.0, 1.0) * cells[a])
-    };
-    along(0).flat_map(|x| along(1).map(move |y| bilinear(values, x, y))).sum::<f64>() / (samples[0] * samples[1])
 }
 
 /// The value at fractional indices. Beside a missing value it is the nearest node's, so holes keep their size.

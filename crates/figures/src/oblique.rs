@@ -11,6 +11,9 @@ use crate::{Colour, Map};
 /// In degrees. The viewer stands on the low-y side, towards high x.
 const AZIMUTH: f64 = 22.0;
 const ELEVATION: f64 = 30.0;
+const SIDE_MARGIN: f64 = 36.0;
+const TOP_MARGIN: f64 = 10.0;
+const BOTTOM_MARGIN: f64 = 20.0;
 
 pub(crate) const CLOSED_COLOUR: Colour = Colour::rgb(240, 105, 10);
 pub(crate) const OPEN_COLOUR: Colour = Colour::rgb(60, 140, 225);
@@ -24,9 +27,7 @@ struct Projection {
 impl Projection {
     /// The largest view of a box with these edge lengths that fits in `area`.
     fn new(lengths: [f64; 3], area: Rect) -> Self {
-        let ((sin, cos), (tilt, upright)) = (AZIMUTH.to_radians().sin_cos(), ELEVATION.to_radians().sin_cos());
-        let directions = [[cos, sin * tilt], [sin, -cos * tilt], [0.0, -upright]];
-        let size = [0, 1].map(|p| (0..3).map(|a| lengths[a] * directions[a][p].abs()).sum::<f64>());
+        let (directions, size) = (directions(), projected_size(lengths));
         let zoom = (area.width / size[0]).min(area.height / size[1]);
         let edges = [0, 1, 2].map(|a| directions[a].map(|along| along * lengths[a] * zoom));
         Self { corner: [0, 1].map(|p| area.centre()[p] - edges.iter().map(|edge| edge[p]).sum::<f64>() / 2.0), edges }
@@ -44,9 +45,25 @@ impl Projection {
     }
 }
 
+/// Where a unit step along each axis goes on the page.
+fn directions() -> [Point; 3] {
+    let ((sin, cos), (tilt, upright)) = (AZIMUTH.to_radians().sin_cos(), ELEVATION.to_radians().sin_cos());
+    [[cos, sin * tilt], [sin, -cos * tilt], [0.0, -upright]]
+}
+
+fn projected_size(lengths: [f64; 3]) -> [f64; 2] {
+    [0, 1].map(|p| lengths.iter().zip(directions()).map(|(length, direction)| length * direction[p].abs()).sum())
+}
+
+/// The height of an area of this width that the box of `grid` just fills.
+pub(crate) fn height_for(grid: &Grid, width: f64) -> f64 {
+    let [across, down] = projected_size(grid.lengths());
+    ((width - 2.0 * SIDE_MARGIN) * down / across + TOP_MARGIN + BOTTOM_MARGIN).ceil()
+}
+
 /// Draws `lines` in the box of `grid`, with `floor` on its bottom face.
 pub(crate) fn draw(scene: &mut Scene, area: Rect, grid: &Grid, floor: &Map, lines: &[Vec<Node>]) {
-    let view = Projection::new(grid.lengths(), area.inset(36.0, 10.0, 36.0, 20.0));
+    let view = Projection::new(grid.lengths(), area.inset(SIDE_MARGIN, TOP_MARGIN, SIDE_MARGIN, BOTTOM_MARGIN));
     let colour_at = floor.colours();
     let pixel = [0, 1].map(|a| 1.0 / view.edges[a][0].hypot(view.edges[a][1]));
     scene.raster(area, |point| match view.on_floor(point) {

@@ -37,15 +37,24 @@ pub struct Series {
     pub(crate) points: Vec<[f64; 2]>,
     pub(crate) colour: Colour,
     pub(crate) style: Style,
-    /// The half-height of a band around each point, or nothing.
-    pub(crate) errors: Vec<f64>,
+    /// The lower and upper edge of a band at each point, or nothing.
+    band: Vec<[f64; 2]>,
+    /// The width of the bar that stands for the band at a lone point.
+    bar_width: f64,
 }
 
 impl Series {
     /// A solid black line through the `[x, y]` points, in order. An empty label keeps it out of the legend.
     pub fn new(label: impl Into<String>, points: impl IntoIterator<Item = [f64; 2]>) -> Self {
         let points = points.into_iter().collect();
-        Self { label: label.into(), points, colour: Colour::BLACK, style: Style::Solid, errors: Vec::new() }
+        Self {
+            label: label.into(),
+            points,
+            colour: Colour::BLACK,
+            style: Style::Solid,
+            band: Vec::new(),
+            bar_width: 0.0,
+        }
     }
 
     /// Sets the colour.
@@ -58,23 +67,38 @@ impl Series {
         Self { style, ..self }
     }
 
-    pub(crate) fn with_errors(self, errors: Vec<f64>) -> Self {
-        Self { errors, ..self }
+    pub(crate) fn with_band(self, band: Vec<[f64; 2]>, bar_width: f64) -> Self {
+        Self { band, bar_width, ..self }
     }
 
     /// The lower and upper edge of the band at each point.
     pub(crate) fn band(&self) -> impl Iterator<Item = [[f64; 2]; 2]> {
-        let edges = |(&[x, y], error): (&[f64; 2], &f64)| [[x, y - error.abs()], [x, y + error.abs()]];
-        self.points.iter().zip(&self.errors).map(edges)
+        self.points.iter().zip(&self.band).map(|(&[x, _], edges)| edges.map(|y| [x, y]))
+    }
+
+    fn band_colour(&self) -> Colour {
+        self.colour.towards(Colour::WHITE, 0.75)
+    }
+
+    pub(crate) fn legend_entry(&self) -> (&str, Colour, Option<Style>) {
+        let is_band_alone = !self.band.is_empty() && self.points.iter().all(|point| point[1].is_nan());
+        if is_band_alone {
+            (&self.label, self.band_colour(), None)
+        } else {
+            (&self.label, self.colour, Some(self.style))
+        }
     }
 
     pub(crate) fn draw_band(&self, scene: &mut Scene, place: impl Fn([f64; 2]) -> Option<Point>) {
-        let colour = self.colour.towards(Colour::WHITE, 0.75);
+        let colour = self.band_colour();
         for run in runs(self.band().map(|[low, high]| Some([place(low)?, place(high)?]))) {
             let [lower, upper] = [0, 1].map(|edge| thinned(&run.iter().map(|edges| edges[edge]).collect::<Vec<_>>()));
             if run[run.len() - 1][0][0] - run[0][0][0] < 1.0 {
                 // A band with no width becomes a bar.
-                scene.line([lower, upper].concat(), colour, 6.0);
+                let heights = lower.iter().chain(&upper).map(|point| point[1]);
+                let (top, bottom) = (heights.clone().fold(f64::MAX, f64::min), heights.fold(f64::MIN, f64::max));
+                let [left, right] = [-0.5, 0.5].map(|side| lower[0][0] + side * self.bar_width);
+                scene.polygon([[left, top], [right, top], [right, bottom], [left, bottom]], colour);
             } else {
                 scene.polygon(lower.into_iter().chain(upper.into_iter().rev()).collect::<Vec<_>>(), colour);
             }

@@ -52,6 +52,20 @@ pub(crate) fn fitted(text: &str, size: f64, room: f64) -> String {
     (0..=most).map(ends).take_while(|short| width(short, size) <= room).last().unwrap_or_default()
 }
 
+/// `text` broken at spaces into lines no wider than `room`. The last line takes all that is left.
+pub(crate) fn wrapped(text: &str, size: f64, room: f64) -> Vec<String> {
+    const MAX_LINES: usize = 4;
+    let mut lines: Vec<String> = Vec::new();
+    for word in text.split_whitespace() {
+        let is_last = lines.len() == MAX_LINES;
+        match lines.last_mut() {
+            Some(line) if is_last || width(&format!("{line} {word}"), size) <= room => line.extend([" ", word]),
+            _ => lines.push(word.into()),
+        }
+    }
+    lines
+}
+
 #[derive(Clone, Copy)]
 pub(crate) struct TextStyle {
     pub(crate) size: f64,

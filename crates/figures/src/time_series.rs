@@ -2,13 +2,15 @@
 
 use std::path::Path;
 
+use crate::heading::Heading;
 use crate::scale::Kind;
-use crate::scene::{Rect, Scene};
-use crate::text::HEADING_SIZE;
+use crate::scene::Rect;
 use crate::{Chart, Colour, Error, Format, Series, Style, output, time};
 
 const WIDTH: f64 = 1200.0;
 const PANEL_HEIGHT: f64 = 420.0;
+const BAR_WIDTH: f64 = 6.0;
+const RANGE_COLOUR: Colour = Colour::rgb(110, 110, 110);
 /// With more rows than this, markers would hide the line.
 const MAX_MARKED_ROWS: usize = 80;
 
@@ -30,8 +32,10 @@ const MAX_MARKED_ROWS: usize = 80;
 #[derive(Debug, Clone)]
 #[must_use]
 pub struct SeriesFigure {
-    title: String,
-    labels: [String; 2],
+    heading: Heading,
+    quantities: [String; 2],
+    units: [String; 2],
+    range_label: String,
     rows: Vec<Row>,
 }
 
@@ -40,30 +44,65 @@ struct Row {
     seconds: Option<f64>,
     /// The value and error of the free energy and of the helicity, unless the row failed.
     results: Option<[(f64, f64); 2]>,
+    /// The least and the greatest of each.
+    ranges: Option<[[f64; 2]; 2]>,
 }
 
 impl SeriesFigure {
     /// A figure with no rows yet, whose axes name these units.
     pub fn new(energy_unit: &str, helicity_unit: &str) -> Self {
-        let labels = [("Free energy", energy_unit), ("Relative helicity", helicity_unit)]
-            .map(|(quantity, unit)| if unit.is_empty() { quantity.into() } else { format!("{quantity} ({unit})") });
-        Self { title: String::new(), labels, rows: Vec::new() }
+        Self {
+            heading: Heading::default(),
+            quantities: ["Free energy", "Relative helicity"].map(String::from),
+            units: [energy_unit, helicity_unit].map(String::from),
+            range_label: "range".into(),
+            rows: Vec::new(),
+        }
     }
 
     /// Sets the text above the panels.
-    pub fn title(self, title: impl Into<String>) -> Self {
-        Self { title: title.into(), ..self }
+    pub fn title(mut self, title: impl Into<String>) -> Self {
+        self.heading.title = title.into();
+        self
+    }
+
+    /// Sets a line of text under the title, such as what the values are of. A long one is wrapped.
+    pub fn caption(mut self, caption: impl Into<String>) -> Self {
+        self.heading.paragraphs = vec![caption.into()];
+        self
+    }
+
+    /// Names the two quantities, in place of "Free energy" and "Relative helicity".
+    pub fn quantities(self, energy: impl Into<String>, helicity: impl Into<String>) -> Self {
+        Self { quantities: [energy.into(), helicity.into()], ..self }
+    }
+
+    /// Says in the legend what the ranges of [`set_range`](Self::set_range) are.
+    pub fn range_label(self, label: impl Into<String>) -> Self {
+        Self { range_label: label.into(), ..self }
+    }
+
+    /// Gives the row that was added last a `[low, high]` range of each quantity, such as a spread between models. It is
+    /// drawn as a grey band, apart from the errors.
+    pub fn set_range(&mut self, free_energy: [f64; 2], helicity: [f64; 2]) {
+        if let Some(row) = self.rows.last_mut() {
+            row.ranges = Some([free_energy, helicity]);
+        }
     }
 
     /// Adds a row: its ISO 8601 time, if known, and each quantity as (value, error).
     pub fn push(&mut self, time: Option<&str>, free_energy: (f64, f64), helicity: (f64, f64)) {
-        self.rows.push(Row { seconds: time.and_then(time::parse), results: Some([free_energy, helicity]) });
+        self.rows.push(Row {
+            seconds: time.and_then(time::parse),
+            results: Some([free_energy, helicity]),
+            ranges: None,
+        });
     }
 
     /// Adds a row with no results, which leaves a gap. Without a time, the gap follows the row added before it.
     pub fn push_failed(&mut self, time: Option<&str>) {
         let seconds = time.and_then(time::parse).or_else(|| self.rows.last()?.seconds);
-        self.rows.push(Row { seconds, results: None });
+        self.rows.push(Row { seconds, results: None, ranges: None });
     }
 
     /// Writes a `.png` or `.svg` file, replacing any older one only when the new one is complete.
@@ -73,9 +112,7 @@ impl SeriesFigure {
 
     /// The bytes of such a file.
     pub fn render(&self, format: Format) -> Result<Vec<u8>, Error> {
-        let heading = if self.title.is_empty() { 0.0 } else { 2.0 * HEADING_SIZE };
-        let mut scene = Scene::new(WIDTH, heading + 2.0 * PANEL_HEIGHT);
-        let body = scene.title(&self.title, HEADING_SIZE, scene.page);
+        let (mut scene, body) = self.heading.page(WIDTH, 2.0 * PANEL_HEIGHT);
         let charts = [self.chart(0, Colour::RED), self.chart(1, Colour::BLUE)];
         let left_room = charts[0].left_room(PANEL_HEIGHT).max(charts[1].left_room(PANEL_HEIGHT));
         for (chart, top) in charts.iter().zip([body.top, body.top + PANEL_HEIGHT]) {
@@ -87,19 +124,25 @@ impl SeriesFigure {
     fn chart(&self, quantity: usize, colour: Colour) -> Chart {
         let by_time = self.rows.iter().any(|row| row.seconds.is_some())
             && self.rows.iter().all(|row| row.seconds.is_some() || row.results.is_none());
-        let rows = self.rows.iter().zip(1u32..).map(|(row, number)| {
-            let x = if by_time { row.seconds.unwrap_or(f64::NAN) } else { f64::from(number) };
-            let (value, error) = row.results.map_or((f64::NAN, f64::NAN), |results| results[quantity]);
-            ([x, value], error)
-        });
-        let mut rows: Vec<_> = rows.collect();
-        rows.sort_by(|(a, _), (b, _)| a[0].total_cmp(&b[0]));
-        let (points, errors): (Vec<_>, Vec<_>) = rows.into_iter().unzip();
+        let x_of = |row: &Row, number| if by_time { row.seconds.unwrap_or(f64::NAN) } else { f64::from(number) };
+        let mut rows: Vec<_> = self.rows.iter().zip(1u32..).map(|(row, number)| (x_of(row, number), row)).collect();
+        rows.sort_by(|(a, _), (b, _)| a.total_cmp(b));
+        let results = rows.iter().map(|(_, row)| row.results.map_or((f64::NAN, f64::NAN), |results| results[quantity]));
+        let bars = results.clone().map(|(value, error)| [value - error.abs(), value + error.abs()]).collect();
+        let line = Series::new("", rows.iter().zip(results).map(|(&(x, _), (value, _))| [x, value])).colour(colour);
 
-        let line = Series::new("", points).colour(colour);
-        let (kind, label) = if by_time { (Kind::Time, "Time") } else { (Kind::Count, "Row") };
-        let chart = Chart::new().x_kind(kind).x_label(label).y_label(&self.labels[quantity]);
-        let chart = chart.series(line.clone().with_errors(errors));
+        let (kind, x_label) = if by_time { (Kind::Time, "Time") } else { (Kind::Count, "Row") };
+        let (name, unit) = (&self.quantities[quantity], &self.units[quantity]);
+        let y_label = if unit.is_empty() { name.clone() } else { format!("{name} ({unit})") };
+        let mut chart = Chart::new().x_kind(kind).x_label(x_label).y_label(y_label);
+        let mut with_bars = line.clone().with_band(bars, BAR_WIDTH);
+        if rows.iter().any(|(_, row)| row.ranges.is_some()) {
+            let ranges = rows.iter().map(|(_, row)| row.ranges.map_or([f64::NAN; 2], |ranges| ranges[quantity]));
+            let band = Series::new(&self.range_label, rows.iter().map(|&(x, _)| [x, f64::NAN])).colour(RANGE_COLOUR);
+            chart = chart.series(band.with_band(ranges.collect(), 3.0 * BAR_WIDTH));
+            with_bars.label = "value, with its numerical error".into();
+        }
+        let chart = chart.series(with_bars);
         if self.rows.len() <= MAX_MARKED_ROWS { chart.series(line.style(Style::Circles)) } else { chart }
     }
 }
