@@ -43,10 +43,10 @@ pub struct Extrapolation<'a> {
 }
 
 /// The checked sizes of one extrapolation.
-struct Layout {
+pub(crate) struct Layout {
     binned: [usize; 2],
-    padded: [usize; 2],
-    grid: Grid,
+    pub(crate) padded: [usize; 2],
+    pub(crate) grid: Grid,
 }
 
 impl<'a> Extrapolation<'a> {
@@ -106,7 +106,7 @@ impl<'a> Extrapolation<'a> {
         Ok(potential)
     }
 
-    fn layout(&self) -> Result<Layout, Error> {
+    pub(crate) fn layout(&self) -> Result<Layout, Error> {
         let bin = self.bin;
         Error::check_parameter("the bin", bin as f64, bin > 0, "a whole number from 1 up")?;
         let binned = [self.binned_nodes(Axis::X)?, self.binned_nodes(Axis::Y)?];
@@ -143,6 +143,11 @@ impl<'a> Extrapolation<'a> {
     }
 
     fn spectrum(&self, layout: &Layout) -> Result<Spectrum, Error> {
+        Spectrum::new(self.binned(layout)?.view(), layout.padded, layout.grid.spacing())
+    }
+
+    /// The window, checked and binned.
+    pub(crate) fn binned(&self, layout: &Layout) -> Result<Array2<f64>, Error> {
         let [x, y] = [0, 1].map(|a| self.window[a].start..self.window[a].start + layout.binned[a] * self.bin);
         let used = self.bz.slice(s![x.clone(), y.clone()]);
         potbox_grid::Error::check_values("the magnetogram", used).map_err(|mut error| {
@@ -157,7 +162,7 @@ impl<'a> Extrapolation<'a> {
         Zip::from(&mut binned)
             .and(used.exact_chunks([self.bin; 2]))
             .for_each(|mean, block| *mean = block.sum() / block.len() as f64);
-        Spectrum::new(binned.view(), layout.padded, layout.grid.spacing())
+        Ok(binned)
     }
 }
 

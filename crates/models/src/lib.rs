@@ -17,8 +17,10 @@
 //! # Ok::<(), potbox_models::Error>(())
 //! ```
 
+mod decay_index;
 mod error;
 mod extrapolate;
+mod images;
 mod linear_force_free;
 mod low_lou;
 mod low_lou_profile;
@@ -30,6 +32,7 @@ mod spectrum;
 mod synthetic;
 mod twisted;
 
+pub use decay_index::DecayIndex;
 pub use error::Error;
 pub use extrapolate::Extrapolation;
 pub use linear_force_free::LinearForceFree;

@@ -22,6 +22,10 @@ pub(crate) enum Output {
     Bx,
     By,
     Bz,
+    /// ∂Bx/∂z
+    BxSlope,
+    /// ∂By/∂z
+    BySlope,
     Potential,
 }
 
@@ -33,6 +37,8 @@ impl Output {
             Self::Bx => minus_i_potential * kx,
             Self::By => minus_i_potential * ky,
             Self::Bz => potential * k,
+            Self::BxSlope => minus_i_potential * (-k * kx),
+            Self::BySlope => minus_i_potential * (-k * ky),
             Self::Potential => potential,
         }
     }
@@ -40,7 +46,7 @@ impl Output {
     /// The share of a uniform vertical field at height `z`.
     fn uniform(self, bz: f64, z: f64) -> f64 {
         match self {
-            Self::Bx | Self::By => 0.0,
+            Self::Bx | Self::By | Self::BxSlope | Self::BySlope => 0.0,
             Self::Bz => bz,
             Self::Potential => -bz * z,
         }
