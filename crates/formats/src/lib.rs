@@ -48,7 +48,10 @@ pub use interpret::axes::AxisOrder;
 pub use magnetogram::{Magnetogram, read_magnetogram, read_map};
 pub use options::{RawType, ReadOptions};
 pub use spacing::Spacing;
-pub use writers::{Output, check_output, write};
+pub use writers::{
+    LinesOutput, MapsOutput, Output, check_lines_output, check_maps_output, check_output, check_output_grid, write,
+    write_lines, write_maps,
+};
 
 /// The version of the layouts that [`write()`] produces, and the newest that [`read`] accepts.
 pub const FORMAT_VERSION: u32 = 1;

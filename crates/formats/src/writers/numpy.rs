@@ -3,52 +3,47 @@
 use std::fs::File;
 use std::io::{self, BufWriter, Seek, SeekFrom, Write};
 
-use ndarray::ArrayView3;
 use npyz::{DType, WriteOptions, WriterBuilder};
-use potbox_grid::Axis;
 use zip::write::SimpleFileOptions;
 use zip::{CompressionMethod, ZipWriter};
 
-use super::Output;
+use super::contents::{AXIS_NAMES, Array, Contents};
 use super::values::{self, ByteOrder};
 use crate::FORMAT_VERSION;
 
-pub(super) fn write_npy(file: &mut File, output: &Output) -> io::Result<()> {
-    write_array(file, &output.field.components())
-}
-
-pub(super) fn write_npz(file: &mut File, output: &Output) -> io::Result<()> {
+pub(super) fn write_npz(file: &mut File, contents: &Contents) -> io::Result<()> {
     let mut sink = DeadAfterError { inner: BufWriter::new(file), failed: false, position: 0, end: 0 };
     let mut archive = ZipWriter::new(&mut sink);
     let stored = SimpleFileOptions::default().compression_method(CompressionMethod::Stored);
-    for (name, components) in output.arrays() {
+    for array in &contents.arrays {
         // Always zip64, as NumPy writes, so that an array above 4 GiB takes no other path.
-        archive.start_file(format!("{name}.npy"), stored.large_file(true))?;
-        write_array(&mut archive, &components)?;
+        archive.start_file(format!("{}.npy", array.name), stored.large_file(true))?;
+        write_array(&mut archive, array)?;
     }
     let mut add = |name: &str, dtype: &str, shape: &[usize], bytes: &[u8]| {
         archive.start_file(format!("{name}.npy"), stored)?;
         write_header(&mut archive, dtype, shape)?;
         archive.write_all(bytes)
     };
-    let grid = output.field.grid();
-    let coordinates = Axis::ALL.map(|axis| grid.coordinates(axis));
-    for (name, vector) in ["x", "y", "z"].into_iter().zip(coordinates).chain([("spacing", grid.spacing().to_vec())]) {
+    let nodes = AXIS_NAMES.into_iter().zip(contents.nodes.each_ref().map(Vec::as_slice));
+    for (name, vector) in nodes.chain(contents.spacing.as_ref().map(|spacing| ("spacing", &spacing[..]))) {
         add(name, "<f8", &[vector.len()], &Vec::from_iter(vector.iter().flat_map(|value| value.to_le_bytes())))?;
     }
     add("format_version", "<i8", &[], &i64::from(FORMAT_VERSION).to_le_bytes())?;
-    for (name, text) in output.records() {
+    for (name, text) in contents.labels.records() {
         let bytes: Vec<_> = text.chars().flat_map(|c| u32::from(c).to_le_bytes()).collect();
         add(name, &format!("<U{}", bytes.len() / 4), &[], &bytes)?;
     }
     archive.finish()?.flush()
 }
 
-/// A scalar of shape (nx, ny, nz), or a vector of shape (3, nx, ny, nz).
-fn write_array(out: &mut dyn Write, components: &[ArrayView3<f64>]) -> io::Result<()> {
-    let leading: &[usize] = if components.len() == 1 { &[] } else { &[components.len()] };
-    write_header(out, "<f8", &[leading, components[0].shape()].concat())?;
-    components.iter().try_for_each(|&component| values::write(out, &[component], ByteOrder::Little))
+/// A scalar of a shape such as (nx, ny, nz), or a vector of shape (3, nx, ny, nz).
+pub(super) fn write_array(out: &mut dyn Write, array: &Array) -> io::Result<()> {
+    let components = &array.components;
+    let leading = (components.len() > 1).then_some(components.len());
+    let shape = Vec::from_iter(leading.into_iter().chain(array.axes().map(|axis| components[0].shape()[axis])));
+    write_header(out, if array.is_whole { "<i4" } else { "<f8" }, &shape)?;
+    components.iter().try_for_each(|&component| values::write(out, &[component], array.is_whole, ByteOrder::Little))
 }
 
 fn write_header(out: &mut dyn Write, dtype: &str, shape: &[usize]) -> io::Result<()> {

@@ -1,4 +1,4 @@
-//! Streaming arrays of any strides to a file as float64, a slab at a time.
+//! Streaming arrays of any strides to a file as float64 or int32, a slab at a time.
 
 use std::io::{self, Write};
 
@@ -17,7 +17,15 @@ pub(super) enum ByteOrder {
 }
 
 /// Writes arrays of one shape in C order, with their values interleaved if there are several.
-pub(super) fn write(out: &mut dyn Write, arrays: &[ArrayView3<f64>], order: ByteOrder) -> io::Result<()> {
+pub(super) fn write(
+    out: &mut dyn Write,
+    arrays: &[ArrayView3<f64>],
+    is_whole: bool,
+    order: ByteOrder,
+) -> io::Result<()> {
+    if is_whole {
+        return write_whole(out, arrays[0], order);
+    }
     let swapped = (order == ByteOrder::Big) != cfg!(target_endian = "big");
     let mut put =
         |values: &[f64]| bytemuck::cast_slice(values).chunks(RUN_BYTES).try_for_each(|run| out.write_all(run));
@@ -41,4 +49,14 @@ pub(super) fn write(out: &mut dyn Write, arrays: &[ArrayView3<f64>], order: Byte
         put(slab.as_slice().expect("whole planes are contiguous"))?;
     }
     Ok(())
+}
+
+fn write_whole(out: &mut dyn Write, array: ArrayView3<f64>, order: ByteOrder) -> io::Result<()> {
+    let bytes = if order == ByteOrder::Big { i32::to_be_bytes } else { i32::to_le_bytes };
+    out.write_all(&Vec::from_iter(array.iter().flat_map(|&value| bytes(value as i32))))
+}
+
+/// Numbers in a row, as [`write()`] takes them.
+pub(super) fn row(values: &[f64]) -> ArrayView3<'_, f64> {
+    ndarray::aview1(values).insert_axis(Axis(0)).insert_axis(Axis(0))
 }
