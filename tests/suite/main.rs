@@ -6,4 +6,6 @@ mod budget;
 mod clean;
 mod common;
 mod equations;
+mod simulation_grids;
+mod solenoidal;
 mod symmetry;

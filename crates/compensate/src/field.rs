@@ -52,7 +52,6 @@ impl CompensatingField {
     }
 
     /// The polynomials themselves, for an evaluator that adds them as it writes its output.
-    #[doc(hidden)]
     pub fn polynomials(&self) -> PolynomialField {
         self.polynomials
     }

@@ -1,7 +1,7 @@
 //! The flux that sampled data leave over, and its removal.
 
 use ndarray::ArrayView2;
-use potbox_grid::{Face, NormalField};
+use potbox_grid::{Face, NormalField, Quadrature};
 
 /// The net and unsigned flux through the six faces. A potential field exists only when the net flux is zero.
 #[derive(Debug, Clone, Copy, PartialEq)]
@@ -17,6 +17,12 @@ impl NetFlux {
         let net = Face::ALL.iter().map(|&face| face.side().outward() * integrate(face, faces.face(face))).sum();
         let unsigned = Face::ALL.iter().map(|&face| integrate(face, faces.face(face).abs().view())).sum();
         Self { net, unsigned }
+    }
+
+    /// Measures the flux with the default [`Quadrature`].
+    pub fn by_quadrature(faces: &NormalField) -> Self {
+        let quadrature = Quadrature::new(faces.grid(), Quadrature::DEFAULT_DEGREE);
+        Self::of(faces, |face, values| quadrature.plane(face.axis(), values).expect("the faces match the grid"))
     }
 
     /// ∮B·n dS, with n outward.

@@ -1,128 +1,124 @@
-//! Removal of a field's divergence.
+//! Removal of a field's divergence, by subtracting a gradient and nothing else.
 
-use faer::Mat;
-use ndarray::{Array2, ArrayView2, ArrayViewMut3, Zip, s};
-use potbox_grid::stencil::Stencil;
-use potbox_grid::{Axis, Differences, Error, Face, Field, FieldView, Grid, NormalField};
+use ndarray::{Array1, Array2, Array3, ArrayView3, Zip, s};
+use potbox_grid::lines::{Lines, Smoothness, Storage};
+use potbox_grid::stencil::{Stencil, derivatives};
+use potbox_grid::{Axis, Differences, Error, Face, Field, FieldView, Grid, NormalField, Quadrature, Side, memory};
 
-use crate::Poisson;
+use crate::laplacian::{Laplacian, Source};
+use crate::mirror::{Mirror, Parity, dense};
+use crate::modes::{Modes, for_each_axis};
+use crate::parts::COSINES_ABOVE;
+use crate::poisson::{Poisson, write_gradient};
 
-/// The gradient is kept if it changes the field by at most this many times the least change, in summed squares.
-const GRADIENT_ALLOWANCE: f64 = 1.5;
-
-/// The field with its divergence removed and its normal component set to `faces`, which must carry no net flux.
+/// The field less the gradient that carries its divergence and brings its normal component to `faces`, which must
+/// carry no net flux.
 ///
-/// Divergence is that of [`Differences::DEFAULT_ORDER`]. First a gradient is subtracted, which keeps the currents and
-/// leaves only the Poisson solver's second-order error. Then comes the smallest change, in the least-squares sense,
-/// that cancels the rest. Noise on the faces misleads the gradient, and then the second step does all the work.
+/// The gradient is that of [`Differences::DEFAULT_ORDER`], so the curl by those differences is kept to rounding. The
+/// only exception is on the faces beside the edges of the box, if the change of normal component has a curl there.
 ///
-/// No change that keeps B·n can cancel a net flux, or seven checkerboard patterns like it.
+/// Where the faces are smooth the divergence is cancelled to high order. Where they are rough, one-sided differences
+/// see mostly noise, which no small gradient can cancel. There the result is the nearest field with the same curl.
 pub fn remove_divergence<'a>(field: impl Into<FieldView<'a>>, faces: &NormalField) -> Result<Field, Error> {
-    let field = field.into();
-    let grid = field.grid();
-    grid.check_matches(faces.grid())?;
-    let least_change = LeastChange::new(grid);
-
-    let mut cleaned = field.to_field()?;
-    least_change.apply(&mut cleaned, faces)?;
-    let smallest = squared_distance(cleaned.view(), field);
-
-    let own_faces = NormalField::of(field);
-    let changes = Face::ALL.map(|face| &faces.face(face) - &own_faces.face(face));
-    let changes = NormalField::new(grid, changes.each_ref().map(|change| change.view()))?;
-    let differences = &least_change.differences;
-    let potential = Poisson::new(grid).solve(&changes, Some(differences.divergence(field)?))?;
-    for (axis, mut component) in Axis::ALL.into_iter().zip(cleaned.components_mut()) {
-        component.assign(&field.components()[axis.index()]);
-        differences.add(&[(-1.0, axis, potential.view())], component);
-    }
-    drop(potential);
-    least_change.apply(&mut cleaned, faces)?;
-
-    if squared_distance(cleaned.view(), field) > GRADIENT_ALLOWANCE * smallest {
-        // Computed again, because keeping it would take as much memory as the field.
-        drop(cleaned);
-        cleaned = field.to_field()?;
-        least_change.apply(&mut cleaned, faces)?;
-    }
+    let mut cleaned = field.into().to_field()?;
+    remove_gradient(&mut cleaned, faces, false)?;
     Ok(cleaned)
 }
 
-fn squared_distance(a: FieldView, b: FieldView) -> f64 {
-    let of_component = |(a, b)| Zip::from(a).and(b).fold(0.0, |sum, a: &f64, b: &f64| sum + (a - b) * (a - b));
-    a.components().into_iter().zip(b.components()).map(of_component).sum()
+/// The same in place. It returns the RMS over the box of the divergence that a gradient can cancel, before and after.
+pub fn remove_divergence_in_place(field: &mut Field, faces: &NormalField) -> Result<[f64; 2], Error> {
+    remove_gradient(field, faces, true)
 }
 
-/// With D the derivative of the nodes that may change, solves Σ D Dᵀ λ = divergence and subtracts Dᵀλ. The operator is
-/// a sum over the axes, so the eigenvectors of each axis diagonalise it.
-struct LeastChange {
-    differences: Differences,
-    derivatives: [Array2<f64>; 3],
-    eigenpairs: [(Vec<f64>, Array2<f64>); 3],
-}
+fn remove_gradient(field: &mut Field, faces: &NormalField, measure_after: bool) -> Result<[f64; 2], Error> {
+    let grid = *field.grid();
+    grid.check_matches(faces.grid())?;
+    let (gradient, smoothness) = (derivatives(&grid, Differences::DEFAULT_ORDER), Smoothness::of(field.view()));
+    let [x, y, z] = for_each_axis(|axis| plan(&grid, axis, &gradient[axis.index()], smoothness.degree_along(axis)))?;
+    let (laplacian, divergence) = (Laplacian::in_modes(&grid, [x.0, y.0, z.0]), [x.1, y.1, z.1]);
+    let solve = |field: FieldView, psi: &mut Array3<f64>| {
+        let source = |at: [usize; 2], line: &mut [f64], room: &mut [f64]| field.divergence(&divergence, at, line, room);
+        let psi = Storage::Double(psi.as_slice_mut().unwrap_or_default());
+        (laplacian.solve(Source::Lines(&source), None, psi).source_squared / grid.lengths().iter().product::<f64>())
+            .sqrt()
+    };
+    let subtract = |psi: ArrayView3<f64>, field: &mut Field| {
+        write_gradient(&gradient, psi, field, |value, slope| value - slope);
+        field.set_normal(faces)
+    };
 
-impl LeastChange {
-    fn new(grid: &Grid) -> Self {
-        let derivatives = Axis::ALL.map(|axis| inner_derivative(grid, axis));
-        Self {
-            differences: Differences::new(grid, Differences::DEFAULT_ORDER),
-            eigenpairs: derivatives.each_ref().map(eigenpairs),
-            derivatives,
-        }
+    let mut psi = memory::zeros(grid.shape())?;
+    let own_faces = NormalField::of(&*field);
+    if own_faces != *faces {
+        let changes = Face::ALL.map(|face| &faces.face(face) - &own_faces.face(face));
+        let changes = NormalField::new(&grid, changes.each_ref().map(|change| change.view()))?;
+        Poisson::new(&grid).solve_into(&changes, psi.view_mut())?;
+        match_slopes(&mut psi, &gradient, &changes);
+        subtract(psi.view(), field)?;
     }
+    let before = solve(field.view(), &mut psi);
+    subtract(psi.view(), field)?;
+    Ok([before, if measure_after { solve(field.view(), &mut psi) } else { f64::NAN }])
+}
 
-    fn apply(&self, field: &mut Field, faces: &NormalField) -> Result<(), Error> {
-        field.set_normal(faces)?;
-        let mut multipliers = self.differences.divergence(&*field)?;
-        for (axis, (_, vectors)) in Axis::ALL.into_iter().zip(&self.eigenpairs) {
-            multiply_along(axis, vectors.t(), multipliers.view_mut());
-        }
-        let [x, y, z] = self.eigenpairs.each_ref().map(|(values, _)| values);
-        Zip::indexed(&mut multipliers).par_for_each(|(i, j, k), value| {
-            let eigenvalue = x[i] + y[j] + z[k];
-            *value = if eigenvalue > 0.0 { *value / eigenvalue } else { 0.0 };
-        });
-        for (axis, (_, vectors)) in Axis::ALL.into_iter().zip(&self.eigenpairs) {
-            multiply_along(axis, vectors.view(), multipliers.view_mut());
-        }
-        for ((axis, component), derivative) in Axis::ALL.into_iter().zip(field.components_mut()).zip(&self.derivatives)
-        {
-            Zip::from(axis.sheets(component).outer_iter_mut())
-                .and(axis.sheets(multipliers.view()).outer_iter())
-                .par_for_each(|mut sheet, multipliers| sheet -= &derivative.t().dot(&multipliers));
-        }
-        Ok(())
+/// The modes of one axis, whose `gradient` is zero at both ends, and the stencil of the divergence that goes with them.
+fn plan(grid: &Grid, axis: Axis, gradient: &Stencil, degree: usize) -> Result<(Modes, Stencil), Error> {
+    let nodes = gradient.outputs();
+    let level_ends = |vectors: &mut Array2<f64>| set_ends(vectors.view_mut(), gradient, [None; 2]);
+    let is_long = grid.is_even(axis) && nodes > COSINES_ABOVE;
+    if degree > 0 || is_long {
+        let mut modes = match is_long {
+            true => Modes::cosines(grid, axis, |wavenumber| wavenumber),
+            false => Modes::of_pencil(grid, axis, &|| Mirror::new(grid, axis, Parity::Even, degree).pencil(), None)?,
+        };
+        level_ends(&mut modes.synthesis);
+        return Ok((modes, Stencil::from_rows(Mirror::new(grid, axis, Parity::Odd, degree).derivative())));
+    }
+    // Least squares. The divergence is then minus the adjoint of the gradient, plus the flux through the ends.
+    let weights = Quadrature::new(grid, 1).weights(axis).to_owned();
+    let pencil = || {
+        let (mass, gradient) = (Array2::from_diag(&weights), dense(gradient));
+        [gradient.t().dot(&mass).dot(&gradient), mass]
+    };
+    let adjoint = gradient.transposed(nodes);
+    let row = |node: usize| {
+        let (first, terms) = adjoint.row(node);
+        let mut row: Vec<f64> = terms.iter().zip(first..).map(|(term, other)| -term * weights[other]).collect();
+        Side::ALL.iter().filter(|side| side.node(nodes) == node).for_each(|side| row[node - first] += side.outward());
+        (first, row.iter().map(|term| term / weights[node]).collect())
+    };
+    Ok((Modes::of_pencil(grid, axis, &pencil, Some(&level_ends))?, Stencil::from_rows((0..nodes).map(row).collect())))
+}
+
+/// Changes φ on the faces so that its gradient there is exactly minus `faces`.
+fn match_slopes(potential: &mut Array3<f64>, gradient: &[Stencil; 3], faces: &NormalField) {
+    for axis in Axis::ALL {
+        let [low, high] = Side::ALL.map(|side| -&faces.face(Face::new(axis, side)));
+        Zip::from(axis.sheets(potential.view_mut()).outer_iter_mut())
+            .and(low.rows())
+            .and(high.rows())
+            .par_for_each(|sheet, low, high| set_ends(sheet, &gradient[axis.index()], [Some(low), Some(high)]));
     }
 }
 
-/// The derivative as a matrix, with zeros in the columns of the two end nodes: there the component is B·n.
-fn inner_derivative(grid: &Grid, axis: Axis) -> Array2<f64> {
-    let nodes = grid.shape()[axis.index()];
-    let stencil = Stencil::derivative(grid, axis, Differences::DEFAULT_ORDER);
-    let mut matrix = Array2::zeros((nodes, nodes));
-    for (node, mut row) in matrix.outer_iter_mut().enumerate() {
-        let (first, weights) = stencil.row(node);
-        row.slice_mut(s![first..first + weights.len()]).assign(&ndarray::aview1(weights));
-        (row[0], row[nodes - 1]) = (0.0, 0.0);
-    }
-    matrix
-}
-
-/// The eigenvalues of D Dᵀ in ascending order, and its eigenvectors as columns.
-fn eigenpairs(derivative: &Array2<f64>) -> (Vec<f64>, Array2<f64>) {
-    let (nodes, product) = (derivative.nrows(), derivative.dot(&derivative.t()));
-    let size = product[[1, 1]].max(product[[0, 0]]);
-    let eigen = Mat::from_fn(nodes, nodes, |i, j| product[[i, j]] / size)
-        .self_adjoint_eigen(faer::Side::Lower)
-        .expect("a finite symmetric matrix has eigenvalues");
-    // Two columns of D are zero, so two eigenvalues are, apart from rounding.
-    let values = (0..nodes).map(|i| if i < 2 { 0.0 } else { size * eigen.S()[i] }).collect();
-    (values, Array2::from_shape_fn((nodes, nodes), |(i, j)| eigen.U()[(i, j)]))
-}
-
-fn multiply_along(axis: Axis, matrix: ArrayView2<f64>, values: ArrayViewMut3<f64>) {
-    Zip::from(axis.sheets(values).outer_iter_mut()).par_for_each(|mut sheet| {
-        let product = matrix.dot(&sheet);
-        sheet.assign(&product);
+/// Sets the first and last row of `columns` so that their derivative there is `slopes`, or zero.
+fn set_ends(
+    mut columns: ndarray::ArrayViewMut2<f64>,
+    derivative: &Stencil,
+    slopes: [Option<ndarray::ArrayView1<f64>>; 2],
+) {
+    let ends = [0, columns.nrows() - 1];
+    let missing: [Array1<f64>; 2] = [0, 1].map(|side| {
+        let (first, weights) = derivative.row(ends[side]);
+        let found = ndarray::aview1(weights).dot(&columns.slice(s![first..first + weights.len(), ..]));
+        slopes[side].map_or_else(|| -&found, |slopes| &slopes - &found)
     });
+    // On a short axis each end's stencil reaches the other end.
+    let [[a, b], [c, d]] = ends.map(|end| {
+        let (first, weights) = derivative.row(end);
+        ends.map(|node| node.checked_sub(first).and_then(|offset| weights.get(offset)).copied().unwrap_or(0.0))
+    });
+    for (end, [of_low, of_high]) in ends.into_iter().zip([[d, -b], [-c, a]]) {
+        columns.row_mut(end).scaled_add(1.0 / (a * d - b * c), &(of_low * &missing[0] + of_high * &missing[1]));
+    }
 }

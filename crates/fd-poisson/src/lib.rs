@@ -1,7 +1,8 @@
 //! A fast 7-point Poisson solver for a box with Neumann conditions: Case III of Rudenko and Anfinogentov.
 //!
 //! It is direct and of second order: cosine transforms along y and z, and a tridiagonal solve along x.
-//! [`remove_divergence`] builds on it.
+//! On a stretched axis, eigenvectors take the place of the cosines. The same steps give [`Poisson::high_order`] and
+//! [`remove_divergence`].
 //!
 //! ```
 //! use potbox_fd_poisson::Poisson;
@@ -16,10 +17,16 @@
 //! ```
 
 mod clean;
-mod cosine;
+mod laplacian;
+mod mirror;
+mod modes;
+#[doc(hidden)]
+pub mod parts;
 mod poisson;
+mod real;
+mod transform;
 mod tridiagonal;
 
-pub use clean::remove_divergence;
+pub use clean::{remove_divergence, remove_divergence_in_place};
 pub use poisson::Poisson;
 pub use potbox_grid as grid;

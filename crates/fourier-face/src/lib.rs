@@ -33,6 +33,7 @@ mod modes;
 mod plan;
 mod planes;
 mod points;
+mod quadrants;
 mod series;
 mod skeleton;
 mod tail;

@@ -3,11 +3,11 @@
 use faer::linalg::matmul::matmul;
 use faer::{Accum, MatMut, MatRef, Par};
 use ndarray::{Array2, ArrayViewMut2};
-use potbox_grid::quadrants::Quadrants;
 use potbox_grid::simd::vectorised;
 use potbox_grid::{Axis, Face, Side};
 
 use crate::Series;
+use crate::quadrants::Quadrants;
 use crate::terms::Term;
 
 /// Scratch space for computing planes.

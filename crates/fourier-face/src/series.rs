@@ -65,7 +65,6 @@ impl Series {
     }
 
     /// Adds the compensating field to every output, at no cost in memory traffic.
-    #[doc(hidden)]
     pub fn with_background(self, background: PolynomialField) -> Self {
         Self { background, ..self }
     }

@@ -1,8 +1,8 @@
 //! Finite differences on the nodes.
 
-use ndarray::{Array3, ArrayView1, ArrayView3, ArrayViewMut3, Zip, s};
+use ndarray::{Array3, ArrayView1, ArrayView3, ArrayViewMut3, Zip};
 
-use crate::stencil::Stencil;
+use crate::stencil::{Stencil, derivatives};
 use crate::{Axis, Error, Field, FieldView, Grid, memory};
 
 /// Finite differences of one order: centred inside the box, and one-sided of the same order near its faces.
@@ -19,7 +19,7 @@ impl Differences {
     /// Differences of an even `order` from 2 to 10. Any other is raised or cut to one of those, and a short axis uses
     /// the highest order it can.
     pub fn new(grid: &Grid, order: usize) -> Self {
-        Self { grid: *grid, stencils: Axis::ALL.map(|axis| Stencil::derivative(grid, axis, order)) }
+        Self { grid: *grid, stencils: derivatives(grid, order) }
     }
 
     /// The gradient of a scalar.
@@ -54,33 +54,15 @@ impl Differences {
     }
 
     /// Adds to `total` each term's factor times the derivative of its array along its axis.
-    #[doc(hidden)]
-    pub fn add(&self, terms: &[(f64, Axis, ArrayView3<f64>)], mut total: ArrayViewMut3<f64>) {
+    fn add(&self, terms: &[(f64, Axis, ArrayView3<f64>)], mut total: ArrayViewMut3<f64>) {
         Zip::indexed(total.outer_iter_mut()).par_for_each(|i, mut slab| {
             let mut derivative = vec![0.0; slab.ncols()];
             for (j, mut line) in slab.rows_mut().into_iter().enumerate() {
                 for &(factor, axis, values) in terms {
-                    self.on_line(axis, values, [i, j], &mut derivative);
+                    self.stencils[axis.index()].on_line(axis, values, [i, j], &mut derivative);
                     line.scaled_add(factor, &ArrayView1::from(&derivative));
                 }
             }
         });
-    }
-
-    /// The derivative along `axis` on the vertical line of nodes above (i, j). The shapes must match the grid.
-    #[doc(hidden)]
-    pub fn on_line(&self, axis: Axis, values: ArrayView3<f64>, [i, j]: [usize; 2], derivative: &mut [f64]) {
-        let stencil = &self.stencils[axis.index()];
-        match axis {
-            Axis::X => stencil.across(i, values.index_axis_move(Axis::Y.into(), j), derivative),
-            Axis::Y => stencil.across(j, values.index_axis_move(Axis::X.into(), i), derivative),
-            Axis::Z => {
-                let line = values.slice_move(s![i, j, ..]);
-                match line.as_slice() {
-                    Some(contiguous) => stencil.along(contiguous, derivative),
-                    None => stencil.along(&line.to_vec(), derivative),
-                }
-            }
-        }
     }
 }

@@ -27,6 +27,16 @@ pub enum Error {
     #[non_exhaustive]
     NotMonotonic { axis: Axis, index: usize },
 
+    #[error("the spacing along {axis} changes too abruptly for polynomials to follow; resample to a smoother grid")]
+    #[non_exhaustive]
+    TooAbrupt { axis: Axis },
+
+    #[error(
+        "the {axis} axis has {nodes} nodes, and the limit for this job on this grid is {limit}; crop or bin the box"
+    )]
+    #[non_exhaustive]
+    AxisTooLong { axis: Axis, nodes: usize, limit: usize },
+
     #[error("{what} needs evenly spaced nodes, and this grid is stretched; {fix}")]
     #[non_exhaustive]
     Stretched { what: String, fix: &'static str },
@@ -91,6 +101,16 @@ fn shortfall(available: Option<u64>) -> String {
 }
 
 impl Error {
+    /// [`Error::TooAbrupt`].
+    pub fn too_abrupt(axis: Axis) -> Error {
+        Error::TooAbrupt { axis }
+    }
+
+    /// [`Error::AxisTooLong`].
+    pub fn too_long(axis: Axis, nodes: usize, limit: usize) -> Error {
+        Error::AxisTooLong { axis, nodes, limit }
+    }
+
     /// `Ok` if the grid is uniform, else [`Error::Stretched`] for the job called `what`.
     pub fn check_uniform(grid: &Grid, what: &str, fix: &'static str) -> Result<(), Error> {
         if grid.is_uniform() { Ok(()) } else { Err(Error::Stretched { what: what.into(), fix }) }

@@ -75,6 +75,15 @@ impl Field {
         Ok(())
     }
 
+    /// Replaces this field by `total` less it, in place.
+    pub fn subtract_from(&mut self, total: FieldView) -> Result<(), Error> {
+        self.grid.check_matches(total.grid())?;
+        for (part, total) in self.components_mut().into_iter().zip(total.components()) {
+            Zip::from(part).and(total).par_for_each(|part, total| *part = total - *part);
+        }
+        Ok(())
+    }
+
     /// Gives up the array of shape (3, nx, ny, nz).
     pub fn into_array(self) -> Array4<f64> {
         self.values
@@ -113,6 +122,11 @@ impl<'a> FieldView<'a> {
     /// The x, y and z components.
     pub fn components(&self) -> [ArrayView3<'a, f64>; 3] {
         self.components
+    }
+
+    #[inline]
+    pub(crate) fn component(&self, axis: crate::Axis) -> ArrayView3<'a, f64> {
+        self.components[axis.index()]
     }
 
     /// The same view with a shorter lifetime, which ndarray's views do not take on by themselves.

@@ -23,14 +23,12 @@ mod faces;
 mod field;
 mod grid;
 pub mod interpolate;
+#[doc(hidden)]
+pub mod lines;
 pub mod memory;
 pub mod output;
-#[doc(hidden)]
 pub mod parallel;
-#[doc(hidden)]
 pub mod polynomial;
-#[doc(hidden)]
-pub mod quadrants;
 mod quadrature;
 mod recentre;
 mod samples;

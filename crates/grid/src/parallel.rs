@@ -1,4 +1,4 @@
-//! Running tasks that need large scratch space. Shared by the potbox crates; not a stable interface.
+//! Running tasks that need large scratch space.
 
 use std::sync::{Mutex, MutexGuard, PoisonError};
 

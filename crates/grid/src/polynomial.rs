@@ -1,7 +1,8 @@
-//! Quadratic polynomials of position. Shared by the potbox crates; not a stable interface.
+//! Quadratic polynomials of position.
 
 /// `constant + Σ linear[a] r[a] + Σ quadratic[a][b] r[a] r[b]`, with r measured from the first node.
 #[derive(Debug, Clone, Copy, PartialEq, Default)]
+#[non_exhaustive]
 pub struct Quadratic {
     /// The value at the first node.
     pub constant: f64,
@@ -27,6 +28,7 @@ impl Quadratic {
 
 /// A potential field whose scalar potential, components and vector potential are all quadratic.
 #[derive(Debug, Clone, Copy, PartialEq, Default)]
+#[non_exhaustive]
 pub struct PolynomialField {
     /// φ
     pub potential: Quadratic,

@@ -3,7 +3,7 @@
 use ndarray::parallel::prelude::*;
 use ndarray::{Array1, ArrayView1, ArrayView2, ArrayView3};
 
-use crate::stencil::Stencil;
+use crate::lines::Rule;
 use crate::{Axis, Error, Grid};
 
 /// Node weights that integrate, over each cell, the polynomial through the nearest nodes.
@@ -22,16 +22,7 @@ impl Quadrature {
     /// Weights of the given degree; 1 is the trapezoid rule. An even degree is raised by one, the most is 11, and a
     /// short axis uses the highest degree it can.
     pub fn new(grid: &Grid, degree: usize) -> Self {
-        let weights = Axis::ALL.map(|axis| {
-            let nodes = grid.shape()[axis.index()];
-            let cells = Stencil::cell_integral(grid, axis, degree, [usize::MAX; 2]);
-            let mut weights = Array1::zeros(nodes);
-            for (first, row) in (0..nodes - 1).map(|cell| cells.row(cell)) {
-                row.iter().enumerate().for_each(|(offset, weight)| weights[first + offset] += weight);
-            }
-            weights
-        });
-        Self { grid: *grid, weights }
+        Self { grid: *grid, weights: Rule::new(grid, degree).weights.map(Array1::from) }
     }
 
     /// The weight of each node along `axis`. They add up to the length of the box.

@@ -48,6 +48,11 @@ pub fn window(nodes: usize, index: usize, behind: usize, count: usize) -> Range<
     first..first + count
 }
 
+/// The first derivative along each axis, as [`Stencil::derivative`] takes it.
+pub fn derivatives(grid: &Grid, order: usize) -> [Stencil; 3] {
+    Axis::ALL.map(|axis| Stencil::derivative(grid, axis, order))
+}
+
 /// A linear map on the nodes of one axis. Each output is a weighted sum of a run of neighbouring inputs.
 #[derive(Debug, Clone)]
 pub struct Stencil {
@@ -133,6 +138,12 @@ impl Stencil {
         Self::from_rows(rows)
     }
 
+    /// This map times a factor.
+    pub fn scaled(&self, factor: f64) -> Self {
+        let row = |(first, weights): &Row| (*first, weights.iter().map(|weight| factor * weight).collect());
+        Self::from_rows(self.rows.iter().map(row).collect())
+    }
+
     /// The number of outputs.
     pub fn outputs(&self) -> usize {
         self.rows.len()
@@ -172,7 +183,7 @@ impl Stencil {
     pub fn across(&self, index: usize, input: ArrayView2<f64>, output: &mut [f64]) {
         let (first, weights) = self.row(index);
         let node = |term: usize| input.index_axis_move(ndarray::Axis(0), first + term);
-        if node(0).to_slice().is_some() {
+        if input.stride_of(ndarray::Axis(1)) == 1 {
             return combine(weights, |term| node(term).to_slice().unwrap_or_default(), output);
         }
         let run = input.slice(ndarray::s![first..first + weights.len(), ..]);
@@ -191,6 +202,19 @@ impl Stencil {
     ) {
         let (first, weights) = self.row(index);
         combine(weights, |term| node(first + term), output);
+    }
+
+    /// This map along `axis` of an array, on the vertical line of nodes above (i, j).
+    pub fn on_line(&self, axis: Axis, values: ArrayView3<f64>, [i, j]: [usize; 2], output: &mut [f64]) {
+        if axis == Axis::X {
+            return self.across(i, values.index_axis_move(ndarray::Axis(1), j), output);
+        }
+        let slab = values.index_axis_move(ndarray::Axis(0), i);
+        match (axis, slab.row(j).to_slice()) {
+            (Axis::Y, _) => self.across(j, slab, output),
+            (_, Some(contiguous)) => self.along(contiguous, output),
+            (_, None) => self.along(&slab.row(j).to_vec(), output),
+        }
     }
 
     /// Running sums of the outputs down the rows of `input`: with cell integrals, the integral from the first node.

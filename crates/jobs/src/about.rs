@@ -1,7 +1,6 @@
 //! What is known of a field, apart from its values.
 
-use potbox::grid::Centring;
-use potbox::{FieldUnit, Grid, Units};
+use potbox::{Axis, Budget, Centring, FieldUnit, FieldView, Grid, Solver, Units};
 use potbox_formats::Output;
 use serde_json::{Value, json};
 
@@ -71,9 +70,20 @@ impl About {
             "field_unit": self.units.field().map(|unit| unit.to_string()),
             "time": self.time,
         });
+        let (stretched, in_cells) = (!self.grid.is_uniform(), self.centring != Centring::Nodes);
+        let layout = json!({
+            "centring": self.centring.to_string(),
+            "cells": in_cells.then(|| self.grid.shape().map(|nodes| nodes - 1)),
+            "coordinates": stretched.then(|| Axis::ALL.map(|axis| self.grid.coordinates(axis))),
+        });
         let tail = json!({ "notes": self.notes, "warnings": self.warnings });
-        let objects = [head].into_iter().chain(results).chain([tail]);
+        let objects = [head, layout].into_iter().chain(results).chain([tail]);
         objects.flat_map(|mut object| object.as_object_mut().map(std::mem::take).unwrap_or_default()).collect()
+    }
+
+    /// The budget of the field that this describes, with the error of any resampling in its bars.
+    pub fn budget(&self, solver: &Solver, field: FieldView) -> Result<Budget, potbox::Error> {
+        solver.budget_resampled(field, self.units, self.centring, self.resampling_error)
     }
 
     /// Adds the units and the time to a file's contents.

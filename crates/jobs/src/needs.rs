@@ -14,10 +14,10 @@ impl Need {
     pub const FIELD: Self = Self(24);
     /// The input alone.
     pub const NOTHING: Self = Self(0);
-    /// Eight arrays with the input, and 15% for faces and plans.
-    pub const BUDGET: Self = Self(50);
+    /// Bj and one scalar, and the faces and plans.
+    pub const BUDGET: Self = Self(40);
     /// The cleaned field, and the work arrays.
-    pub const CLEAN: Self = Self(50);
+    pub const CLEAN: Self = Self(62);
     /// Two arrays of errors, and a third to find their median.
     pub const COMPARE: Self = Self(26);
     /// B and φ, and 10% for faces and plans.
@@ -26,8 +26,9 @@ impl Need {
     /// The outputs take the input's place, so only the excess counts.
     pub fn solve(method: Method, gauge: Option<Gauge>) -> Self {
         let outputs = match (method, gauge) {
+            (Method::FiniteDifference, None) => Self::FIELD_AND_POTENTIAL.0 + 8,
             (_, None) => Self::FIELD_AND_POTENTIAL.0,
-            (Method::FiniteDifference, Some(Gauge::Coulomb | Gauge::Tangential)) => Self::CLEAN.0 + Self::FIELD.0,
+            (Method::FiniteDifference, Some(Gauge::Coulomb | Gauge::Tangential)) => 74,
             (_, Some(_)) => 62,
         };
         Self(outputs - Self::FIELD.0)

@@ -2,6 +2,8 @@
 
 use std::fmt;
 
+use potbox::{Axis, Centring};
+
 use crate::about::About;
 use crate::source::one_line;
 
@@ -15,10 +17,28 @@ impl Report {
     pub fn about(about: &About) -> Self {
         let ([nx, ny, nz], spacing) = (about.grid.shape(), about.grid.spacing());
         let shown = if spacing.iter().all(|&step| number(step) == number(spacing[0])) { 1 } else { 3 };
+        let held = match about.centring {
+            Centring::Nodes => None,
+            Centring::CellMeans => Some("with B taken as means over them"),
+            Centring::Faces => Some("with B taken as means over their faces"),
+            _ => Some("with B taken as point values at their centres"),
+        };
+        let stretch = |axis: Axis| {
+            let widths = about.grid.widths(axis);
+            let ratio = widths.iter().copied().fold(0.0, f64::max) / widths.iter().copied().fold(f64::MAX, f64::min);
+            format!("{} to 1 along {axis}", digits(ratio, 3))
+        };
+        let stretches: Vec<String> =
+            Axis::ALL.into_iter().filter(|&axis| !about.grid.is_even(axis)).map(stretch).collect();
         Self::default()
             .row_if("Input", Some(&about.name).filter(|name| !name.is_empty()))
-            .row("Nodes", format!("{nx} x {ny} x {nz}"))
-            .row("Spacing", lengths(&spacing[..shown], about.units))
+            .row_if("Cells", held.map(|held| format!("{} x {} x {}, {held}", nx - 1, ny - 1, nz - 1)))
+            .row("Nodes", format!("{nx} x {ny} x {nz}{}", held.map_or("", |_| ", the corners of the cells")))
+            .row(
+                "Spacing",
+                lengths(&spacing[..shown], about.units) + if stretches.is_empty() { "" } else { " on average" },
+            )
+            .row_if("Stretched", (!stretches.is_empty()).then(|| stretches.join(", ")))
             .row_if("Time", about.time.as_ref())
     }
 
@@ -61,6 +81,20 @@ pub fn rough(value: f64) -> String {
 pub fn to_error(value: f64, error: f64) -> String {
     let meaningful = value.abs().log10().floor() - error.log10().floor() + 1.0;
     digits(value, if meaningful.is_nan() { 2 } else { meaningful.clamp(2.0, 5.0) as i32 })
+}
+
+/// A number with no unit and its bar, rounded up to two digits: `0.322 ± 0.012`.
+pub fn with_error(value: f64, error: f64) -> String {
+    let decimals = 1.0 - error.log10().floor();
+    match decimals {
+        _ if !value.is_finite() => "undefined".into(),
+        _ if error.is_infinite() => format!("{}, with no upper bound", rough(value)),
+        0.0..=6.0 => {
+            let step = 10f64.powf(-decimals);
+            format!("{value:.places$} ± {:.places$}", (error / step).ceil() * step, places = decimals as usize)
+        }
+        _ => format!("{} ± {}", digits(value, 7), rough(error)),
+    }
 }
 
 /// Numbers with commas between, and their unit of length.

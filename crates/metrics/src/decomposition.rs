@@ -1,11 +1,11 @@
 //! The energy that a field's divergence carries (Valori et al. 2013).
 
-use std::f64::consts::PI;
-
 use ndarray::ArrayView3;
-use potbox_grid::{Axis, Differences, Error, FieldView};
+use potbox_grid::lines::{Difference, Rule, Scalar};
+use potbox_grid::stencil::derivatives;
+use potbox_grid::{Differences, Error, FieldView, Quadrature};
 
-use crate::lines::{add_terms, line_of, over_box};
+use crate::products::over_box;
 
 /// The energy of B = Bp + Bj, with each of the two split into a solenoidal part and a gradient. The five terms add up
 /// to the total energy.
@@ -26,33 +26,14 @@ impl Decomposition {
     ) -> Result<Self, Error> {
         let grid = field.grid();
         grid.check_matches(current_part.grid())?;
-        for shape in [psi.shape(), current_psi.shape()] {
-            Error::check_shape("the scalar of the gradient part", &grid.shape(), shape)?;
-        }
-        let differences = Differences::new(grid, Differences::DEFAULT_ORDER);
-        let integrals = over_box(
-            grid,
-            #[inline(always)]
-            |line, [total, ps, js, pg, jg], [gradient, current_gradient]| {
-                for ((axis, b), bj) in
-                    Axis::ALL.into_iter().zip(line_of(&field, line)).zip(line_of(&current_part, line))
-                {
-                    differences.on_line(axis, psi, line, gradient);
-                    differences.on_line(axis, current_psi, line, current_gradient);
-                    add_terms(total, &b, &b, |b, _| b * b);
-                    add_terms(jg, current_gradient, current_gradient, |g, _| g * g);
-                    add_terms(js, &bj, current_gradient, |bj, g| (bj - g) * (bj - g));
-                    add_terms(pg, gradient, current_gradient, |g, gj| (g - gj) * (g - gj));
-                    // From here the scratch lines hold minus the solenoidal parts.
-                    add_terms(gradient, &b, &b, |b, _| -b);
-                    add_terms(current_gradient, &bj, &bj, |bj, _| -bj);
-                    add_terms(ps, gradient, current_gradient, |s, sj| (s - sj) * (s - sj));
-                }
-            },
-        );
-        let [total, potential_solenoidal, current_solenoidal, potential_gradient, current_gradient] =
-            integrals.map(|integral| integral / (8.0 * PI));
-        Ok(Self { total, potential_solenoidal, current_solenoidal, potential_gradient, current_gradient })
+        let (stencils, rule) =
+            (derivatives(grid, Differences::DEFAULT_ORDER), Rule::new(grid, Quadrature::DEFAULT_DEGREE));
+        let scalars = [Scalar::copy_of(grid, psi)?, Scalar::copy_of(grid, current_psi)?];
+        let [gradient, current_gradient] = scalars.each_ref().map(|scalar| scalar.gradient(1.0, &stencils, None));
+        let [potential] =
+            over_box(&Difference(&gradient, &current_gradient), &Difference(&field, &current_part), [&rule]);
+        let [current] = over_box(&current_gradient, &current_part, [&rule]);
+        Ok(decomposition(over_box(&field, &field, [&rule])[0][0], potential, current))
     }
 
     /// Ep,s over E: the solenoidal part of the potential field.
@@ -86,12 +67,25 @@ impl Decomposition {
         )
     }
 
-    /// Ediv/E = (Ep,ns + Ej,ns + |Emix|)/E. Above about 0.05, helicity is not reliable.
+    /// Ediv/E = (Ep,ns + Ej,ns + |Emix|)/E. Above about 0.05, helicity is not reliable. The cross terms of a field that
+    /// is nothing but noise can outweigh its energy, so the figure is capped at 1.
     pub fn divergence_fraction(&self) -> f64 {
-        self.potential_nonsolenoidal() + self.current_nonsolenoidal() + self.mixed().abs()
+        (self.potential_nonsolenoidal() + self.current_nonsolenoidal() + self.mixed().abs()).min(1.0)
     }
 
     fn share(&self, energy: f64) -> f64 {
         if self.total == 0.0 { 0.0 } else { energy / self.total }
+    }
+}
+
+/// From ∫B², and for each of Bp and Bj the integrals of its gradient part squared, of that times it, and of it squared.
+pub fn decomposition(total: f64, potential: [f64; 3], current: [f64; 3]) -> Decomposition {
+    let solenoidal = |[gradient, shared, whole]: [f64; 3]| whole - 2.0 * shared + gradient;
+    Decomposition {
+        total,
+        potential_solenoidal: solenoidal(potential),
+        current_solenoidal: solenoidal(current),
+        potential_gradient: potential[0],
+        current_gradient: current[0],
     }
 }

@@ -3,9 +3,10 @@
 use std::f64::consts::PI;
 
 use ndarray::{Array1, Array2, ArrayView1, ArrayView3};
+use potbox_grid::lines::Rule;
 use potbox_grid::{Axis, Error, Face, FieldView, Quadrature};
 
-use crate::lines::{add_terms, by_height, line_of, over_box};
+use crate::products::{by_height, over_box};
 
 /// ∫B²/8π over the box (Eq. 32).
 pub fn energy<'a>(field: impl Into<FieldView<'a>>) -> f64 {
@@ -24,25 +25,17 @@ pub fn helicity<'a, 'b>(
 }
 
 fn product(a: FieldView, b: FieldView) -> f64 {
-    let [integral] = over_box(
-        a.grid(),
-        #[inline(always)]
-        |line, [sums], _| {
-            for (a, b) in line_of(&a, line).iter().zip(line_of(&b, line)) {
-                add_terms(sums, a, &b, |a, b| a * b);
-            }
-        },
-    );
-    integral
+    over_box(&a, &b, [&Rule::new(a.grid(), Quadrature::DEFAULT_DEGREE)])[0][1]
 }
 
 /// The energy of a force-free field from its values on the faces, by the virial theorem (Eq. 33).
 pub fn virial_energy<'a>(field: impl Into<FieldView<'a>>) -> Result<f64, Error> {
     let field = field.into();
     let grid = field.grid();
+    let offsets = Axis::ALL.map(|axis| grid.in_cells(axis));
     let integral = over_faces(field, |w, node, b| {
         // Any origin gives the same energy. One on the bottom face gives its strong field's errors no lever.
-        let r = [0, 1, 2].map(|a| node[a] as f64 * grid.spacing()[a] - [0.5, 0.5, 0.0][a] * grid.lengths()[a]);
+        let r = [0, 1, 2].map(|a| offsets[a][node[a]] * grid.spacing()[a] - [0.5, 0.5, 0.0][a] * grid.lengths()[a]);
         let dot = |p: [f64; 3], q: [f64; 3]| p[0] * q[0] + p[1] * q[1] + p[2] * q[2];
         0.5 * dot(b, b) * r[w] - b[w] * dot(r, b)
     })?;
@@ -80,33 +73,9 @@ pub struct EnergyProfiles {
 impl EnergyProfiles {
     /// The profiles of `field`, given its `current_part` Bj.
     pub fn new(field: FieldView, current_part: FieldView) -> Result<Self, Error> {
-        Ok(Self::for_degrees(field, current_part, &[Quadrature::DEFAULT_DEGREE])?.swap_remove(0))
-    }
-
-    /// The profiles for each of several quadrature degrees, from one pass over B and Bj.
-    #[doc(hidden)]
-    pub fn for_degrees(field: FieldView, current_part: FieldView, degrees: &[usize]) -> Result<Vec<Self>, Error> {
         field.grid().check_matches(current_part.grid())?;
-        let quadratures: Vec<Quadrature> =
-            degrees.iter().map(|&degree| Quadrature::new(field.grid(), degree)).collect();
-        let profiles = by_height(
-            field.grid(),
-            &quadratures,
-            #[inline(always)]
-            |line, [total, free, current], _| {
-                for (b, bj) in line_of(&field, line).iter().zip(line_of(&current_part, line)) {
-                    add_terms(total, b, &bj, |b, _| b * b);
-                    // B² − Bp², without the cancellation.
-                    add_terms(free, b, &bj, |b, bj| bj * (2.0 * b - bj));
-                    add_terms(current, b, &bj, |_, bj| bj * bj);
-                }
-            },
-        );
-        let with_weights = |(profiles, quadrature): ([Array1<f64>; 3], &Quadrature)| Self {
-            profiles: profiles.map(|profile| profile / (8.0 * PI)),
-            weights: quadrature.weights(Axis::Z).to_owned(),
-        };
-        Ok(profiles.into_iter().zip(&quadratures).map(with_weights).collect())
+        Ok(profiles_by_rule(field, current_part, &[&Rule::new(field.grid(), Quadrature::DEFAULT_DEGREE)])
+            .swap_remove(0))
     }
 
     /// ∬B²/8π on each horizontal plane.
@@ -128,4 +97,14 @@ impl EnergyProfiles {
     pub fn integrals(&self) -> [f64; 3] {
         self.profiles.each_ref().map(|profile| profile.dot(&self.weights))
     }
+}
+
+/// The profiles by each of several rules, from one pass over B and Bj, which share a grid.
+pub fn profiles_by_rule(field: FieldView, current_part: FieldView, rules: &[&Rule]) -> Vec<EnergyProfiles> {
+    let with_weights = |([current, shared, total], rule): ([Array1<f64>; 3], &&Rule)| EnergyProfiles {
+        // B² − Bp² = 2 B·Bj − Bj², without the cancellation.
+        profiles: [total, 2.0 * shared - &current, current].map(|profile| profile / (8.0 * PI)),
+        weights: rule.weights[2].clone().into(),
+    };
+    by_height(&current_part, &field, rules).into_iter().zip(rules).map(with_weights).collect()
 }

@@ -16,11 +16,17 @@
 //! # Ok::<(), potbox_grid::Error>(())
 //! ```
 
+mod bars;
+mod change;
 mod decomposition;
 mod diagnostics;
 mod energy;
 mod errors;
-mod lines;
+mod evidence;
+#[doc(hidden)]
+pub mod for_budget;
+mod periodicity;
+mod products;
 
 pub use decomposition::Decomposition;
 pub use diagnostics::{current_weighted_sine, fractional_flux};

@@ -1,11 +1,15 @@
 //! Removing a field's divergence, and saying what that changed.
 
-use ndarray::Zip;
 use potbox_compensate::NetFlux;
-use potbox_grid::{Differences, Field, FieldView, NormalField, Quadrature};
+use potbox_fd_poisson::remove_divergence_in_place;
+use potbox_grid::{Field, FieldView, NormalField};
 use potbox_metrics::energy;
+use potbox_metrics::for_budget::sizes_of_change;
 
-use crate::{Error, Warning};
+use crate::error::Error;
+use crate::options::Method;
+use crate::solver::Solver;
+use crate::warning::Warning;
 
 /// What [`clean`] changed.
 #[derive(Debug, Clone, Copy, PartialEq)]
@@ -17,38 +21,32 @@ pub struct Cleaning {
     max_change: f64,
 }
 
-/// Removes a field's divergence. The normal component on the faces is kept, apart from its net flux.
+/// The solenoidal part of a field. The normal component on the faces is kept, apart from its net flux.
 ///
-/// The change is a gradient, so it keeps the currents, plus a small last step that zeroes the divergence as potbox
-/// measures it, by sixth-order differences.
+/// The change is a gradient, so the currents are kept, to rounding as sixth-order differences measure them. It is found
+/// from B − Bp, because Bp has no divergence, even where its structure is too fine for differences to show that.
 pub fn clean<'a>(field: impl Into<FieldView<'a>>) -> Result<(Field, Cleaning), Error> {
-    let field = field.into();
-    let quadrature = Quadrature::new(field.grid(), Quadrature::DEFAULT_DEGREE);
-    let faces = NormalField::of(field);
-    let net_flux =
-        NetFlux::of(&faces, |face, values| quadrature.plane(face.axis(), values).expect("the faces match the grid"));
-    let cleaned = potbox_fd_poisson::remove_divergence(field, &net_flux.remove_from(&faces))?;
+    clean_view(field.into())
+}
 
-    let (mut squares, mut changed_squares, mut max_change) = (0.0, 0.0, 0.0f64);
-    for (before, after) in field.components().into_iter().zip(cleaned.view().components()) {
-        Zip::from(before).and(after).for_each(|before, after| {
-            squares += before * before;
-            changed_squares += (after - before) * (after - before);
-            max_change = max_change.max((after - before).abs());
-        });
-    }
+fn clean_view(field: FieldView) -> Result<(Field, Cleaning), Error> {
+    let (grid, faces) = (field.grid(), NormalField::of(field));
+    let solution = Solver::new(grid, Method::default())?.solve(&faces)?;
+    let mut cleaned = solution.field()?;
+    let mut current = cleaned.view().to_field()?;
+    current.subtract_from(field)?;
+    let divergence = remove_divergence_in_place(&mut current, &faces.map(|_, _| 0.0))?;
+    cleaned.array_mut().scaled_add(1.0, &current.array());
+    drop(current);
+
+    let [size, rms_change, max_change] = sizes_of_change(field, cleaned.view());
     let over = |part: f64, whole: f64| if part == 0.0 { 0.0 } else { part / whole };
-    let divergence = |field: FieldView| -> Result<f64, Error> {
-        let values = Differences::new(field.grid(), Differences::DEFAULT_ORDER).divergence(field)?;
-        let cell = field.grid().spacing().into_iter().fold(f64::INFINITY, f64::min);
-        Ok(cell * over(values.fold(0.0, |sum, value| sum + value * value), squares).sqrt())
-    };
-    let energy_before = energy(field);
+    let (cell, energy_before) = (grid.spacing().into_iter().fold(f64::INFINITY, f64::min), energy(field));
     let report = Cleaning {
-        net_flux,
-        divergence: [divergence(field)?, divergence(cleaned.view())?],
+        net_flux: solution.net_flux(),
+        divergence: divergence.map(|divergence| over(cell * divergence, size)),
         energy_change: over(energy(&cleaned) - energy_before, energy_before),
-        rms_change: over(changed_squares, squares).sqrt(),
+        rms_change: over(rms_change, size),
         max_change,
     };
     Ok((cleaned, report))
@@ -60,7 +58,8 @@ impl Cleaning {
         self.net_flux
     }
 
-    /// The RMS divergence of the original field, times the smallest spacing, over the RMS field.
+    /// The RMS divergence of the original field, times the smallest spacing, over the RMS field. It is measured on
+    /// B − Bp, and leaves out what only one-sided differences on a rough face would see.
     pub fn divergence_before(&self) -> f64 {
         self.divergence[0]
     }

@@ -26,19 +26,21 @@
 
 mod budget;
 mod clean;
+mod engine;
 mod error;
 mod options;
 mod solution;
 mod solver;
 mod warning;
 
-pub use budget::{Budget, ErrorSource, Estimate, HeightProfiles, budget};
+pub use budget::{Budget, ErrorSource, Estimate, HeightProfiles, SecondOrder, Solenoidal, budget, budget_of_samples};
 pub use clean::{Cleaning, clean};
 pub use error::Error;
 pub use options::{Gauge, Method};
 pub use potbox_compensate::NetFlux;
 pub use potbox_grid::{
-    self as grid, Axis, Face, Field, FieldUnit, FieldView, Grid, LengthUnit, NormalField, Side, Units, ndarray,
+    self as grid, Axis, Centring, Face, Field, FieldUnit, FieldView, Grid, LengthUnit, NormalField, Samples, Side,
+    Units, ndarray,
 };
 pub use potbox_metrics as metrics;
 pub use solution::Solution;

@@ -5,7 +5,7 @@ use std::str::FromStr;
 
 use potbox_grid::Face;
 
-use crate::Error;
+use crate::error::Error;
 
 /// How the potential field is computed.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Hash, Default)]

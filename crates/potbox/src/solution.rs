@@ -9,32 +9,51 @@ use potbox_fourier_face::Series;
 use potbox_grid::{Face, Field, Grid, NormalField, interpolate, memory};
 use potbox_vecpot::DeVore;
 
-use crate::{Error, Gauge, Method, Solver, Warning};
+use crate::engine::{Engine, Solved};
+use crate::error::Error;
+use crate::options::{Gauge, Method};
+use crate::warning::Warning;
 
 /// A potential field, ready to be evaluated on the grid or at points. B = −∇φ = ∇×A.
 ///
-/// Each call on the grid computes afresh. The `_into` forms reuse the caller's memory.
+/// A series computes each output on the grid afresh, and the `_into` forms reuse the caller's memory. Finite
+/// differences, and the high-order method on a stretched grid, solve once for φ on the nodes and keep it.
 #[derive(Debug, Clone)]
 pub struct Solution {
-    solver: Solver,
+    engine: Arc<Engine>,
+    method: Method,
     faces: NormalField,
     net_flux: NetFlux,
-    form: Form,
-    /// The potential field whose addition to the Coulomb A makes A·n zero.
-    gauge_change: OnceLock<Box<Solution>>,
-    /// For finite differences, B on the nodes, kept once points have been asked for.
-    on_nodes: OnceLock<Field>,
+    series: Option<Series>,
+    /// The series whose B, added to the Coulomb A, makes A·n zero.
+    gauge_change: OnceLock<Option<Series>>,
+    /// With no series: φ on the nodes, kept once B or points have been asked for.
+    kept_potential: OnceLock<Array3<f64>>,
+    /// With no series: B on the nodes, kept once points have been asked for.
+    kept_field: OnceLock<Field>,
 }
 
-#[derive(Debug, Clone)]
-pub(crate) enum Form {
-    Series(Box<Series>),
-    Differences(Arc<Poisson>),
+enum Form<'a> {
+    Series(&'a Series),
+    Differences(&'a Poisson),
 }
 
 impl Solution {
-    pub(crate) fn new(solver: Solver, faces: NormalField, net_flux: NetFlux, form: Form) -> Self {
-        Self { solver, faces, net_flux, form, gauge_change: OnceLock::new(), on_nodes: OnceLock::new() }
+    pub(crate) fn new(engine: Arc<Engine>, method: Method, Solved { faces, net_flux, series }: Solved) -> Self {
+        let (gauge_change, kept_potential, kept_field) = Default::default();
+        Self { engine, method, faces, net_flux, series, gauge_change, kept_potential, kept_field }
+    }
+
+    fn form(&self) -> Form<'_> {
+        match (&self.series, self.engine.as_ref()) {
+            (Some(series), _) => Form::Series(series),
+            (None, Engine::Poisson(parts)) => Form::Differences(&parts.0),
+            (None, _) => unreachable!("the other engines give a series"),
+        }
+    }
+
+    fn kept_potential(&self, poisson: &Poisson) -> Result<&Array3<f64>, Error> {
+        get_or_compute(&self.kept_potential, || Ok(poisson.solve(&self.faces, None)?))
     }
 
     /// The grid of the faces that were solved for.
@@ -44,7 +63,7 @@ impl Solution {
 
     /// The method that solved.
     pub fn method(&self) -> Method {
-        self.solver.method()
+        self.method
     }
 
     /// The flux of the faces as they were given, by the method's own quadrature.
@@ -59,7 +78,7 @@ impl Solution {
 
     /// Reasons to distrust the solution.
     pub fn warnings(&self) -> Vec<Warning> {
-        Warning::about_flux(&self.net_flux).into_iter().collect()
+        Warning::about_flux(&self.net_flux).into_iter().chain(Warning::about_grid(self.grid())).collect()
     }
 
     /// φ on the nodes. Its constant is arbitrary, and differs between methods.
@@ -70,8 +89,12 @@ impl Solution {
     }
 
     /// Writes φ on the nodes.
-    pub fn potential_into(&self, potential: ArrayViewMut3<f64>) -> Result<(), Error> {
-        match &self.form {
+    pub fn potential_into(&self, mut potential: ArrayViewMut3<f64>) -> Result<(), Error> {
+        if let Some(kept) = self.kept_potential.get().filter(|kept| kept.shape() == potential.shape()) {
+            Zip::from(&mut potential).and(kept).par_for_each(|to, &from| *to = from);
+            return Ok(());
+        }
+        match self.form() {
             Form::Series(series) => Ok(series.potential_into(potential)?),
             Form::Differences(poisson) => Ok(poisson.solve_into(&self.faces, potential)?),
         }
@@ -86,16 +109,18 @@ impl Solution {
 
     /// Writes B on the nodes.
     pub fn field_into(&self, field: &mut Field) -> Result<(), Error> {
-        match &self.form {
+        match self.form() {
             Form::Series(series) => series.field_into(field)?,
-            Form::Differences(poisson) => poisson.field_into(self.potential()?.view(), &self.faces, field)?,
+            Form::Differences(poisson) => {
+                poisson.field_into(self.kept_potential(poisson)?.view(), &self.faces, field)?
+            }
         }
         Ok(field.set_normal(&self.faces)?)
     }
 
-    /// A on the nodes. Finite differences give the tangential gauge for the Coulomb one too.
+    /// A on the nodes. Finite differences, and stretched grids, give the tangential gauge for the Coulomb one too.
     pub fn vector_potential(&self, gauge: Gauge) -> Result<Field, Error> {
-        match (&self.form, gauge) {
+        match (self.form(), gauge) {
             (_, Gauge::DeVore(start)) => Ok(DeVore::new(self.grid()).vector_potential(&self.field()?, start)?),
             (Form::Differences(_), _) => {
                 let in_devore_gauge = self.vector_potential(Gauge::DeVore(Face::TOP))?;
@@ -135,10 +160,10 @@ impl Solution {
 
     /// B at points in the box. The series methods sum their series; finite differences interpolate between nodes.
     pub fn field_at_points(&self, points: &[[f64; 3]]) -> Result<Vec<[f64; 3]>, Error> {
-        match &self.form {
+        match self.form() {
             Form::Series(series) => Ok(series.field_at(&self.offsets(points)?)?),
             Form::Differences(_) => {
-                let field = get_or_compute(&self.on_nodes, || self.field())?;
+                let field = get_or_compute(&self.kept_field, || self.field())?;
                 Ok(interpolate::at_points(self.grid(), field.view().components(), points)?)
             }
         }
@@ -146,10 +171,11 @@ impl Solution {
 
     /// φ at points in the box.
     pub fn potential_at_points(&self, points: &[[f64; 3]]) -> Result<Vec<f64>, Error> {
-        match &self.form {
+        match self.form() {
             Form::Series(series) => Ok(series.potential_at(&self.offsets(points)?)?),
-            Form::Differences(_) => {
-                Ok(interpolate::at_points(self.grid(), [self.potential()?.view()], points)?.into_flattened())
+            Form::Differences(poisson) => {
+                Ok(interpolate::at_points(self.grid(), [self.kept_potential(poisson)?.view()], points)?
+                    .into_flattened())
             }
         }
     }
@@ -171,7 +197,7 @@ impl Solution {
 
     /// The series, if it gives A in this gauge.
     fn series_in(&self, gauge: Gauge) -> Option<&Series> {
-        match (&self.form, gauge) {
+        match (self.form(), gauge) {
             (Form::Series(series), Gauge::Coulomb | Gauge::Tangential) => Some(series),
             _ => None,
         }
@@ -184,9 +210,9 @@ impl Solution {
         }
         let change = get_or_compute(&self.gauge_change, || {
             let normal = NormalField::of(&self.vector_potential(Gauge::Coulomb)?);
-            Ok(Box::new(self.solver.solve(&normal.map(|_, value| -value))?))
+            Ok(self.engine.solve(&normal.map(|_, value| -value))?.series)
         })?;
-        Ok(change.series_in(gauge))
+        Ok(change.as_ref())
     }
 
     fn offsets(&self, points: &[[f64; 3]]) -> Result<Vec<[f64; 3]>, Error> {

@@ -3,9 +3,12 @@
 use std::fmt;
 
 use potbox_compensate::NetFlux;
+use potbox_grid::{Axis, Grid};
 
 /// The share of the unsigned flux above which a net flux is reported.
 const NET_FLUX_LIMIT: f64 = 0.01;
+/// The ratio of neighbouring cells above which a grid is reported.
+const SPACING_JUMP_LIMIT: f64 = 3.0;
 
 /// A reason to distrust a result. Its text says what it means and what to try.
 #[derive(Debug, Clone, Copy, PartialEq)]
@@ -13,19 +16,31 @@ const NET_FLUX_LIMIT: f64 = 0.01;
 pub enum Warning {
     /// The net flux is this share of the unsigned flux, which is more than 1% in size.
     NetFlux(f64),
-    /// Ediv/E has this value, which is above 5%.
+    /// The second-order Ediv/E has this value, which is above 5%.
     Divergence(f64),
-    /// The free energy is below zero: by more than its error, or because of divergence.
+    /// The free energy as given is below zero: by more than the grid explains, or because of divergence.
     NegativeFreeEnergy,
-    /// The free energy is no larger in size than its error.
+    /// The solenoidal part's free energy is no larger in size than its error.
     UnresolvedFreeEnergy,
-    /// The DeVore gauges disagree on the sign of the relative helicity.
+    /// The DeVore gauges disagree on the sign of the relative helicity, and the solenoidal part does not settle it.
     HelicitySign,
+    /// Along which of x, y and z the opposite faces match, as in a periodic box.
+    Periodic([bool; 3]),
+    /// Neighbouring cells along this axis differ in width by this factor, which is above 3.
+    AbruptSpacing(Axis, f64),
 }
 
 impl Warning {
     pub(crate) fn about_flux(flux: &NetFlux) -> Option<Self> {
         (flux.imbalance().abs() > NET_FLUX_LIMIT).then_some(Warning::NetFlux(flux.imbalance()))
+    }
+
+    pub(crate) fn about_grid(grid: &Grid) -> impl Iterator<Item = Self> {
+        Axis::ALL.into_iter().filter_map(|axis| {
+            let widths = grid.widths(axis);
+            let jump = widths.windows(2).map(|pair| (pair[0] / pair[1]).max(pair[1] / pair[0])).fold(1.0, f64::max);
+            (jump > SPACING_JUMP_LIMIT).then_some(Warning::AbruptSpacing(axis, jump))
+        })
     }
 }
 
@@ -40,21 +55,36 @@ impl fmt::Display for Warning {
             ),
             Warning::Divergence(share) => write!(
                 f,
-                "divergence carries {:.1}% of the energy (Ediv/E); above 5%, free energy and helicity are not \
-                 reliable. Check the axis order and the spacing, crop off buffer zones, or run `potbox clean`",
+                "divergence carries {:.1}% of the energy (second-order Ediv/E); above 5%, the free energy and helicity \
+                 of the field as given are not reliable. The bars of its solenoidal part do not cover the error of the \
+                 extrapolation or simulation. Check the axis order and the spacing, or crop off buffer zones",
                 100.0 * share
             ),
             Warning::NegativeFreeEnergy => f.write_str(
-                "the free energy is negative, which no solenoidal field allows. Check the axis order and the spacing, \
-                 or run `potbox clean`",
+                "the free energy is negative for the field as given, which no solenoidal field allows. Check the axis \
+                 order and the spacing, and quote the solenoidal part",
             ),
             Warning::UnresolvedFreeEnergy => f.write_str(
                 "the free energy is smaller than its error, so the field cannot be told from a potential one. If it \
-                 should carry currents, check which field was read, use a finer grid, or run `potbox clean`",
+                 should carry currents, check which field was read, or use a finer grid",
             ),
             Warning::HelicitySign => f.write_str(
                 "the six gauges disagree on the sign of the helicity, so it cannot be told from zero. Report it as a \
-                 limit, use a finer grid, or run `potbox clean`",
+                 limit, or use a finer grid",
+            ),
+            Warning::Periodic(along) => {
+                let axes = Axis::ALL.iter().filter(|axis| along[axis.index()]).map(Axis::to_string);
+                write!(
+                    f,
+                    "opposite faces match along {}, as in a periodic box. The usual relative helicity, which this is, \
+                     may then not be the conserved one; compare it only with values defined the same way",
+                    axes.collect::<Vec<_>>().join(" and ")
+                )
+            }
+            Warning::AbruptSpacing(axis, jump) => write!(
+                f,
+                "neighbouring cells along {axis} differ in width by a factor of {jump:.1}, so polynomials across them \
+                 amplify noise, and the bars are not calibrated for that. Resample to a smoother grid to check"
             ),
         }
     }

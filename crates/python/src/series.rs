@@ -69,14 +69,14 @@ impl Table {
 
     /// The name, the pandas type and the cells of each column.
     fn columns(&self) -> Vec<(&'static str, &'static str, Vec<&str>)> {
-        let column = |(name, kind, _): (&'static str, Cell, _)| {
+        let column = |&(name, kind, _): &(&'static str, Cell, _)| {
             let dtype = match kind {
-                Cell::Text => "string",
                 Cell::Count => "Int64",
                 Cell::Number => "float64",
+                _ => "string",
             };
             (name, dtype, self.table.own_rows().map(|row| row.text(name)).collect())
         };
-        COLUMNS.map(column).into()
+        COLUMNS.iter().map(column).collect()
     }
 }

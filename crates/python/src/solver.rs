@@ -51,23 +51,26 @@ impl Solver {
         })
     }
 
-    /// The JSON, the report, and each estimate rounded to its error.
+    /// The JSON, the report, and the texts: each estimate rounded to its error, and the headline of a picture.
     fn budget(
         &self,
         py: Python<'_>,
         frame: Frame,
         components: Components,
         threads: Option<i64>,
-    ) -> PyResult<(String, Rows, HashMap<&'static str, String>)> {
+    ) -> PyResult<(String, Rows, HashMap<String, String>)> {
         let (solver, mut about) = (self.0.clone(), frame.about()?);
         work::run(py, threads, move || {
             // The library copies a field whose vertical lines are strided.
             let strided = components.iter().any(|component| component.view().strides()[2] != 1);
             Need::BUDGET.and(if strided { Need::FIELD } else { Need::NOTHING }).require(&about.grid)?;
-            let budget = solver.budget(field_view(&about.grid, &components)?, about.units)?;
+            let budget = about.budget(&solver, field_view(&about.grid, &components)?)?;
             let (record, report) = summary::budget(&mut about, solver.method(), &budget);
-            let rounded = summary::estimates(&budget).map(|(name, estimate)| (name, estimate.to_string()));
-            Ok((record.to_string(), report.0, rounded.into()))
+            let as_given = summary::estimates(&budget).map(|(name, estimate)| (name.into(), estimate.to_string()));
+            let solenoidal = summary::solenoidal_estimates(&budget)
+                .map(|(name, estimate)| (format!("solenoidal/{name}"), estimate.to_string()));
+            let headline = ("headline".into(), summary::headline(&budget).join("\n"));
+            Ok((record.to_string(), report.0, as_given.into_iter().chain(solenoidal).chain([headline]).collect()))
         })
     }
 }

@@ -4,6 +4,7 @@
 //! A_u = b_u + ∫B_v dw and A_v = b_v − ∫B_u dw from that face, where b_u = −½∫B_w dv and b_v = ½∫B_w du on it.
 
 use ndarray::{Array2, ArrayView2, ArrayViewMut2, Zip};
+use potbox_grid::lines::Rule;
 use potbox_grid::stencil::Stencil;
 use potbox_grid::{Axis, Error, Face, Field, FieldView, Grid, Quadrature};
 
@@ -11,8 +12,7 @@ use potbox_grid::{Axis, Error, Face, Field, FieldView, Grid, Quadrature};
 #[derive(Debug, Clone)]
 pub struct DeVore {
     pub(crate) grid: Grid,
-    pub(crate) degree: usize,
-    cells: [Stencil; 3],
+    pub(crate) rule: Rule,
 }
 
 impl DeVore {
@@ -23,8 +23,7 @@ impl DeVore {
 
     /// A plan with integrals of another degree, as in [`Quadrature::new`]. Degree 1 is the trapezoid rule.
     pub fn with_degree(grid: &Grid, degree: usize) -> Self {
-        let cells = Axis::ALL.map(|axis| Stencil::cell_integral(grid, axis, degree, [usize::MAX; 2]));
-        Self { grid: *grid, degree, cells }
+        Self { grid: *grid, rule: Rule::new(grid, degree) }
     }
 
     /// A in the gauge of the face `start`. Its curl is `field` only as far as `field` is solenoidal.
@@ -32,15 +31,15 @@ impl DeVore {
         let field = field.into();
         self.grid.check_matches(field.grid())?;
         let (w, [u, v]) = (start.axis(), start.axis().others());
-        let on_face = self.on_face(field, start);
         let start_node = start.side().node(self.grid.shape()[w.index()]);
+        let on_face = on_face(&self.rule.cells, start, field.components()[w.index()].index_axis(w.into(), start_node));
         let mut potential = Field::zeros(field.grid())?;
         for (axis, component) in Axis::ALL.into_iter().zip(potential.components_mut()).filter(|(axis, _)| *axis != w) {
             let (source, sign, on_face) = if axis == u { (v, 1.0, &on_face[0]) } else { (u, -1.0, &on_face[1]) };
             let source = w.sheets(field.components()[source.index()]);
             Zip::from(w.sheets(component).outer_iter_mut()).and(source.outer_iter()).and(on_face.rows()).par_for_each(
                 |mut sheet, source, on_face| {
-                    self.integrate(w, source, sheet.view_mut());
+                    integrate(&self.rule.cells[w.index()], source, sheet.view_mut());
                     let at_start = sheet.row(start_node).to_owned();
                     Zip::from(&mut sheet).and_broadcast(&at_start).and_broadcast(&on_face).for_each(
                         |value, at_start, on_face| *value = on_face + sign * w.handedness() * (*value - at_start),
@@ -50,29 +49,26 @@ impl DeVore {
         }
         Ok(potential)
     }
+}
 
-    /// The two components of A on the face that it starts from.
-    pub(crate) fn on_face(&self, field: FieldView, start: Face) -> [Array2<f64>; 2] {
-        let (w, [u, v]) = (start.axis(), start.axis().others());
-        let node = start.side().node(self.grid.shape()[w.index()]);
-        let normal = field.components()[w.index()].index_axis_move(w.into(), node);
-        // Half from each end, so that mirroring the field mirrors A.
-        let centred_integral = |axis: Axis, values: ArrayView2<f64>| {
-            let mut integral = Array2::zeros(values.raw_dim());
-            self.integrate(axis, values, integral.view_mut());
-            let half_total = 0.5 * &integral.row(values.nrows() - 1);
-            0.5 * w.handedness() * (integral - half_total)
-        };
-        [-centred_integral(v, normal.t()).reversed_axes(), centred_integral(u, normal)]
-    }
+/// The two components of A on the face that it starts from, given the normal component there.
+pub(crate) fn on_face(cells: &[Stencil; 3], start: Face, normal: ArrayView2<f64>) -> [Array2<f64>; 2] {
+    let (w, [u, v]) = (start.axis(), start.axis().others());
+    // Half from each end, so that mirroring the field mirrors A.
+    let centred_integral = |axis: Axis, values: ArrayView2<f64>| {
+        let mut integral = Array2::zeros(values.raw_dim());
+        integrate(&cells[axis.index()], values, integral.view_mut());
+        let half_total = 0.5 * &integral.row(values.nrows() - 1);
+        0.5 * w.handedness() * (integral - half_total)
+    };
+    [-centred_integral(v, normal.t()).reversed_axes(), centred_integral(u, normal)]
+}
 
-    /// The running integral down the rows, which lie along `axis`.
-    pub(crate) fn integrate(&self, axis: Axis, values: ArrayView2<f64>, integral: ArrayViewMut2<f64>) {
-        let cells = &self.cells[axis.index()];
-        if values.stride_of(ndarray::Axis(1)) == 1 {
-            cells.accumulate(values, integral);
-        } else {
-            cells.accumulate(values.as_standard_layout().view(), integral);
-        }
+/// The running integral down the rows.
+fn integrate(cells: &Stencil, values: ArrayView2<f64>, integral: ArrayViewMut2<f64>) {
+    if values.stride_of(ndarray::Axis(1)) == 1 {
+        cells.accumulate(values, integral);
+    } else {
+        cells.accumulate(values.as_standard_layout().view(), integral);
     }
 }

@@ -17,6 +17,8 @@
 //! ```
 
 mod devore;
+#[doc(hidden)]
+pub mod gauges;
 mod projection;
 
 pub use devore::DeVore;

@@ -1,4 +1,4 @@
-//! The seeded fields of the calibration, and the faults put into them.
+//! The seeded fields of the calibration.
 
 use std::array::from_fn;
 use std::f64::consts::{PI, TAU};
@@ -6,26 +6,27 @@ use std::f64::consts::{PI, TAU};
 use anyhow::{Result, ensure};
 use ndarray::{Array2, Zip, s};
 use potbox::metrics::energy;
-use potbox::{Field, Grid};
+use potbox::{Axis, Centring, Field, Grid, Samples};
 use potbox_models::PointSources;
 
 use super::exact::{KnownField, Packet, Potential};
+use super::faults::Fault;
 use crate::seeded::Seeded;
 
+/// How the field is sampled.
 #[derive(Debug, Clone, Copy, PartialEq)]
-pub enum Fault {
-    None,
-    /// White noise on every node, the faces included.
-    Noise,
-    /// A smooth gradient that keeps B·n: pure divergence.
-    Gradient,
-    /// Smooth lumps of field in any direction, which add divergence, currents and net flux alike.
-    Lumps,
+pub enum Sampling {
+    EvenNodes,
+    StretchedNodes,
+    /// At the centres of cells, even or stretched.
+    Cells,
 }
 
 pub struct Case {
     pub field: Field,
-    pub from_magnetogram: bool,
+    /// The estimated error of bringing the values to the nodes.
+    pub resampling: f64,
+    pub sampling: Sampling,
     pub fault: Fault,
     /// Ep, the free energy, Hj and 2Hpj of the field without its fault.
     pub exact: [f64; 4],
@@ -34,34 +35,81 @@ pub struct Case {
 impl Case {
     pub fn new(seed: u64, magnetogram: &Array2<f64>) -> Result<Self> {
         let random = &mut Seeded::new(seed);
-        let from_magnetogram = seed.is_multiple_of(3);
-        let fault = [Fault::None, Fault::Noise, Fault::None, Fault::Gradient, Fault::Lumps][(seed % 5) as usize];
+        let fault = Fault::ALL[seed as usize % Fault::ALL.len()];
+        let sampling = match (random.integer(0, 7), fault) {
+            (0, _) => Sampling::StretchedNodes,
+            (1 | 2, Fault::None | Fault::Float32 | Fault::PixelScale) => Sampling::Cells,
+            _ => Sampling::EvenNodes,
+        };
         let (size, cell) = (random.log_uniform(20.0, 60.0), random.log_uniform(0.01, 10.0));
         let shape = from_fn(|_| (size * random.log_uniform(0.7, 1.4)) as usize);
-        let grid = Grid::new(shape, from_fn(|_| cell * random.log_uniform(0.7, 1.4)))?;
+        let even = Grid::new(shape, from_fn(|_| cell * random.log_uniform(0.7, 1.4)))?;
+        let is_stretched = sampling == Sampling::StretchedNodes || (sampling == Sampling::Cells && seed % 4 < 2);
+        let grid = if is_stretched { stretched(random, &even)? } else { even };
+        let from_magnetogram = fault == Fault::PixelScale || random.integer(0, 3) == 0;
         let potential = if from_magnetogram { patch(random, &grid, magnetogram)? } else { sources(random, &grid)? };
-        // From one twist that fills the box to several small ones.
-        let fineness = random.uniform(0.0, 1.0);
-        let mut packet = || Packet {
-            centre: random.uniform(0.0, 0.9),
-            width: random.log_uniform(0.15, 1.0) / (0.2 + 0.8 * fineness),
-            wavenumber: random.uniform(0.0, 8.0) * fineness,
-            phase: random.uniform(0.0, TAU),
-        };
-        let packets = from_fn(|_| from_fn(|_| packet()));
-        let mut known = KnownField { grid, potential, packets, amplitudes: from_fn(|_| random.normal()) };
+        let packets = packets(random, &grid, fault);
+        let mut known = KnownField { grid: even, potential, packets, amplitudes: from_fn(|_| random.normal()) };
 
-        let [mut field, current] = known.sample()?;
-        let scale = (random.log_uniform(0.01, 10.0) * energy(&field) / energy(&current)).sqrt();
+        let [potential, current] = known.sample(&grid)?;
+        let scale = (random.log_uniform(0.01, 10.0) * energy(&potential) / energy(&current)).sqrt();
         known.amplitudes = known.amplitudes.map(|amplitude| scale * amplitude);
-        field.array_mut().scaled_add(scale, &current.array());
+        let sampled = if sampling == Sampling::Cells { centres(&grid)? } else { grid };
+        let [mut field, current] = known.sample(&sampled)?;
+        field.array_mut().scaled_add(1.0, &current.array());
+        fault.put_into(&mut field, &current, random)?;
 
-        if let Some(error) = fault_field(random, fault, &field)? {
-            let scale = random.log_uniform(1e-4, 0.2) * (energy(&field) / energy(&error)).sqrt();
-            field.array_mut().scaled_add(scale, &error.array());
-        }
-        Ok(Self { field, from_magnetogram, fault, exact: known.exact_budget() })
+        let (field, resampling) = match sampling {
+            Sampling::Cells => {
+                Samples::new(&grid, Centring::Cells, field.view().components().map(|b| b.to_owned()))?.to_nodes()?
+            }
+            _ => (field, 0.0),
+        };
+        Ok(Self { field, resampling, sampling, fault, exact: known.exact_budget() })
     }
+}
+
+/// The same box with cells that grow steadily, by up to 6 to 1 in either direction.
+fn stretched(random: &mut Seeded, grid: &Grid) -> Result<Grid> {
+    let nodes = [0, 1, 2].map(|a| {
+        let (growth, cells) = (random.uniform(-1.0, 1.0) * 6f64.ln(), grid.shape()[a] - 1);
+        let place = |node: usize| grid.lengths()[a] * (growth * node as f64 / cells as f64).exp_m1() / growth.exp_m1();
+        (0..=cells).map(place).collect::<Vec<_>>()
+    });
+    Ok(Grid::from_coordinates(nodes.each_ref().map(Vec::as_slice))?)
+}
+
+fn centres(grid: &Grid) -> Result<Grid> {
+    let centres: [Vec<f64>; 3] =
+        Axis::ALL.map(|axis| grid.coordinates(axis).windows(2).map(|pair| 0.5 * (pair[0] + pair[1])).collect());
+    Ok(Grid::from_coordinates(centres.each_ref().map(Vec::as_slice))?)
+}
+
+/// From one twist that fills the box to several small ones.
+fn packets(random: &mut Seeded, grid: &Grid, fault: Fault) -> [[Packet; 3]; 3] {
+    let fineness = random.uniform(0.0, 1.0);
+    let buffer = (fault == Fault::Buffer).then(|| random.uniform(3.0, 9.0));
+    from_fn(|_| {
+        from_fn(|axis| {
+            let cell = 1.0 / (grid.shape()[axis] - 1) as f64;
+            let mut packet = Packet {
+                centre: random.uniform(0.0, 0.9),
+                width: random.log_uniform(0.15, 1.0) / (0.2 + 0.8 * fineness),
+                wavenumber: random.uniform(0.0, 8.0) * fineness,
+                phase: random.uniform(0.0, TAU),
+                // The currents die away towards the sides and the top.
+                buffers: [buffer.filter(|_| axis < 2), buffer].map(|cells| cells.map(|cells| cells * cell)),
+            };
+            if fault == Fault::PixelScale {
+                // Currents that lie low, in waves down to four cells long.
+                match axis {
+                    2 => (packet.centre, packet.width) = (0.0, cell * random.log_uniform(1.5, 6.0)),
+                    _ => packet.wavenumber = random.uniform(0.0, 0.5 * PI) / cell,
+                }
+            }
+            packet
+        })
+    })
 }
 
 fn sources(random: &mut Seeded, grid: &Grid) -> Result<Potential> {
@@ -86,38 +134,4 @@ fn patch(random: &mut Seeded, grid: &Grid, magnetogram: &Array2<f64>) -> Result<
     let binned = Zip::from(window.exact_chunks((bin, bin))).map_collect(|block| block.sum() / (bin * bin) as f64);
     let [dx, dy, _] = grid.spacing();
     Ok(Potential::above(&binned, [dx, dy].map(|pixel| -(MARGIN as f64) * pixel), [dx, dy]))
-}
-
-fn fault_field(random: &mut Seeded, fault: Fault, field: &Field) -> Result<Option<Field>> {
-    let (grid, lengths) = (field.grid(), field.grid().lengths());
-    Ok(Some(match fault {
-        Fault::None => return Ok(None),
-        Fault::Noise => {
-            let proportional = random.integer(0, 1) == 0;
-            Field::new(grid, field.array().mapv(|value| random.normal() * if proportional { value } else { 1.0 }))?
-        }
-        Fault::Gradient => {
-            let waves: [(f64, [f64; 3]); 4] =
-                from_fn(|_| (random.normal(), from_fn(|a| PI * random.integer(1, 6) as f64 / lengths[a])));
-            Field::from_fn(grid, |r| {
-                let factor = |k: [f64; 3], a: usize, along: usize| {
-                    if a == along { -k[a] * (k[a] * r[a]).sin() } else { (k[a] * r[a]).cos() }
-                };
-                from_fn(|along| {
-                    waves.iter().map(|&(size, k)| size * (0..3).map(|a| factor(k, a, along)).product::<f64>()).sum()
-                })
-            })?
-        }
-        Fault::Lumps => {
-            let width = random.log_uniform(0.08, 0.5);
-            let lumps: [[[f64; 3]; 2]; 3] =
-                from_fn(|_| [from_fn(|_| random.uniform(0.0, 1.0)), from_fn(|_| random.normal())]);
-            Field::from_fn(grid, |r| {
-                let bell = |centre: [f64; 3]| {
-                    (-(0..3).map(|a| ((r[a] / lengths[a] - centre[a]) / width).powi(2)).sum::<f64>()).exp()
-                };
-                from_fn(|a| lumps.iter().map(|&[centre, direction]| direction[a] * bell(centre)).sum())
-            })?
-        }
-    }))
 }

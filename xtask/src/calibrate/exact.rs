@@ -71,6 +71,8 @@ pub struct Packet {
     pub width: f64,
     pub wavenumber: f64,
     pub phase: f64,
+    /// For each end, the width of a zone over which the packet dies away towards it.
+    pub buffers: [Option<f64>; 2],
 }
 
 impl Packet {
@@ -78,7 +80,11 @@ impl Packet {
     fn at(&self, s: f64, pinned: bool) -> (f64, f64) {
         let (offset, (sin, cos)) = ((s - self.centre) / self.width, (self.wavenumber * s + self.phase).sin_cos());
         let bell = (-offset * offset).exp();
-        let (value, slope) = (bell * cos, -bell * (2.0 * offset / self.width * cos + self.wavenumber * sin));
+        let (mut value, mut slope) = (bell * cos, -bell * (2.0 * offset / self.width * cos + self.wavenumber * sin));
+        for (end, width) in [0.0, 1.0].into_iter().zip(self.buffers).filter_map(|(end, width)| Some((end, width?))) {
+            let (depth, gap) = ((s - end) / width, (-((s - end) / width).powi(2) * 3.0).exp());
+            (value, slope) = (value * (1.0 - gap), slope * (1.0 - gap) + value * gap * 6.0 * depth / width);
+        }
         let (sin, cos) = (PI * s).sin_cos();
         if pinned { (value * sin, slope * sin + PI * value * cos) } else { (value, slope) }
     }
@@ -113,10 +119,10 @@ impl KnownField {
         [self.potential.on_plane(xs, ys, z), from_fn(|component| product(component, None)), from_fn(curl)]
     }
 
-    /// Bp and Bj on the nodes.
-    pub fn sample(&self) -> anyhow::Result<[Field; 2]> {
-        let [xs, ys, zs] = Axis::ALL.map(|axis| self.grid.coordinates(axis));
-        let mut parts = [Field::zeros(&self.grid)?, Field::zeros(&self.grid)?];
+    /// Bp and Bj on the nodes of a grid in the box.
+    pub fn sample(&self, grid: &Grid) -> anyhow::Result<[Field; 2]> {
+        let [xs, ys, zs] = Axis::ALL.map(|axis| grid.coordinates(axis));
+        let mut parts = [Field::zeros(grid)?, Field::zeros(grid)?];
         for (k, &z) in zs.iter().enumerate() {
             let [potential, _, current] = self.on_plane(&xs, &ys, z);
             for (field, plane) in parts.iter_mut().zip([potential, current]) {

@@ -2,27 +2,47 @@
 
 mod cases;
 mod exact;
+mod faults;
 
 use std::path::PathBuf;
 
 use anyhow::Result;
-use potbox::Units;
+use potbox::{Budget, Centring, Method, Solver, Units};
 
 use crate::region::ActiveRegion;
 use crate::report::{Table, Targets, median, short};
-use cases::{Case, Fault};
+use cases::{Case, Sampling};
+use faults::Fault;
 
-const QUANTITIES: [&str; 7] = ["E", "Ep", "Free energy", "Ej", "H", "Hj", "2Hpj"];
+/// The first nine are those of the field as given.
+const QUANTITIES: [&str; 15] = [
+    "E",
+    "Ep",
+    "Free energy",
+    "Ej",
+    "H",
+    "Hj",
+    "2Hpj",
+    "E/Ep",
+    "Hj/H",
+    "Solenoidal free energy",
+    "Solenoidal H",
+    "Solenoidal Hj",
+    "Solenoidal 2Hpj",
+    "Solenoidal E/Ep",
+    "Solenoidal Hj/H",
+];
+const AS_GIVEN: usize = 9;
 /// Below this relative error, rounding and the exact values' own error decide.
 const NEGLIGIBLE: f64 = 1e-9;
 
 #[derive(clap::Args)]
 pub struct Options {
-    /// A radial-field FITS magnetogram for a third of the cases. Without one, a synthetic region stands in
+    /// A radial-field FITS magnetogram for about a third of the cases. Without one, a synthetic region stands in
     #[arg(long, value_name = "FILE")]
     magnetogram: Option<PathBuf>,
     /// The number of fields
-    #[arg(long, default_value_t = 600)]
+    #[arg(long, default_value_t = 900)]
     cases: u64,
     /// The first seed. The constants of the bars were chosen on seeds below 10000
     #[arg(long, default_value_t = 10_000)]
@@ -32,36 +52,73 @@ pub struct Options {
 /// One quantity of one case.
 struct Sample {
     quantity: usize,
-    from_magnetogram: bool,
+    method: Method,
+    sampling: Sampling,
     fault: Fault,
     error: f64,
     bar: f64,
     exact: f64,
 }
 
+/// The value, the bar and the truth of each of `QUANTITIES`.
+fn judged(budget: &Budget, [potential, free, hj, hpj2]: [f64; 4]) -> [(f64, f64, f64); QUANTITIES.len()] {
+    let (part, energy_ratio, helicity_ratio) = (budget.solenoidal(), 1.0 + free / potential, (hj / (hj + hpj2)).abs());
+    let of = |estimate: potbox::Estimate, exact: f64| (estimate.value(), estimate.error(), exact);
+    [
+        of(budget.energy(), potential + free),
+        of(budget.potential_energy(), potential),
+        of(budget.free_energy(), free),
+        of(budget.energy_j(), free),
+        of(budget.relative_helicity(), hj + hpj2),
+        of(budget.helicity_j(), hj),
+        of(budget.helicity_pj2(), hpj2),
+        (budget.energy_ratio(), budget.energy_ratio_error(), energy_ratio),
+        (budget.helicity_ratio(), budget.helicity_ratio_error(), helicity_ratio),
+        of(part.free_energy(), free),
+        of(part.relative_helicity(), hj + hpj2),
+        of(part.helicity_j(), hj),
+        of(part.helicity_pj2(), hpj2),
+        (part.energy_ratio(), part.energy_ratio_error(), energy_ratio),
+        (part.helicity_ratio(), part.helicity_ratio_error(), helicity_ratio),
+    ]
+}
+
+fn samples_of(seed: u64, region: &ActiveRegion) -> Result<Vec<Sample>> {
+    let Case { field, resampling, sampling, fault, exact } = Case::new(seed, &region.bz)?;
+    let centring = if sampling == Sampling::Cells { Centring::Cells } else { Centring::Nodes };
+    // The paper's methods take turns, on every fourth field.
+    let other = Method::all().nth(1 + seed as usize / 4 % 3).filter(|_| seed % 4 == 3 && field.grid().is_uniform());
+    let mut samples = Vec::new();
+    if std::env::var_os("DUMP").is_some() {
+        eprintln!("C {seed} {fault:?} {sampling:?} {:e} {:e} {:e} {:e}", exact[0], exact[1], exact[2], exact[3]);
+    }
+    for method in [Method::HighOrder].into_iter().chain(other) {
+        let budget = Solver::new(field.grid(), method)?.budget_resampled(
+            field.view(),
+            Units::default(),
+            centring,
+            resampling,
+        )?;
+        let known =
+            judged(&budget, exact).into_iter().take(if fault == Fault::Lumps { AS_GIVEN } else { QUANTITIES.len() });
+        samples.extend(known.enumerate().map(|(quantity, (value, bar, exact))| Sample {
+            quantity,
+            method,
+            sampling,
+            fault,
+            error: (value - exact).abs(),
+            bar,
+            exact,
+        }));
+    }
+    Ok(samples)
+}
+
 pub fn run(options: &Options) -> Result<()> {
     let region = ActiveRegion::open(options.magnetogram.as_deref())?;
     let mut samples = Vec::new();
     for seed in options.first_seed..options.first_seed + options.cases {
-        let Case { field, from_magnetogram, fault, exact: [potential, free, hj, hpj2] } = Case::new(seed, &region.bz)?;
-        let budget = potbox::budget(&field, Units::default())?;
-        let pairs = [
-            (budget.energy(), potential + free),
-            (budget.potential_energy(), potential),
-            (budget.free_energy(), free),
-            (budget.energy_j(), free),
-            (budget.relative_helicity(), hj + hpj2),
-            (budget.helicity_j(), hj),
-            (budget.helicity_pj2(), hpj2),
-        ];
-        samples.extend(pairs.into_iter().enumerate().map(|(quantity, (found, exact))| Sample {
-            quantity,
-            from_magnetogram,
-            fault,
-            error: (found.value() - exact).abs(),
-            bar: found.error(),
-            exact,
-        }));
+        samples.extend(samples_of(seed, &region)?);
     }
 
     let title =
@@ -75,18 +132,25 @@ pub fn run(options: &Options) -> Result<()> {
         let looseness = median(sizeable.map(|sample| sample.bar / sample.error));
         let limits = held.then(|| {
             let coverage = targets.at_least(&format!("{name}, % covered"), covered, 95.0);
-            format!("{coverage}, {}", targets.at_most(&format!("{name}, median bar over error"), looseness, 30.0))
+            format!("{coverage}, {}", targets.at_most(&format!("{name}, median bar over error"), looseness, 8.0))
         });
         let typical = median(set.iter().map(|sample| (sample.error / sample.exact).abs()));
         table.push([name.into(), short(covered), short(looseness), short(typical), limits.unwrap_or_default()]);
     };
+    let is_default = |sample: &Sample| sample.method == Method::HighOrder;
     for (quantity, name) in QUANTITIES.into_iter().enumerate() {
-        add(name, true, &|sample| sample.quantity == quantity);
+        add(name, true, &|sample| is_default(sample) && sample.quantity == quantity);
     }
-    add("Charges, no fault", false, &|sample| sample.fault == Fault::None && !sample.from_magnetogram);
-    add("Magnetogram, no fault", false, &|sample| sample.fault == Fault::None && sample.from_magnetogram);
-    for fault in [Fault::Noise, Fault::Gradient, Fault::Lumps] {
-        add(&format!("{fault:?}"), false, &|sample| sample.fault == fault);
+    for fault in Fault::ALL {
+        add(&format!("Fault: {fault:?}"), fault == Fault::Buffer, &|sample| {
+            is_default(sample) && sample.fault == fault
+        });
+    }
+    for sampling in [Sampling::StretchedNodes, Sampling::Cells] {
+        add(&format!("Grid: {sampling:?}"), false, &|sample| is_default(sample) && sample.sampling == sampling);
+    }
+    for method in Method::all().skip(1) {
+        add(&format!("Method: {method}"), true, &|sample| sample.method == method);
     }
     println!("{}", table.markdown());
     targets.finish()

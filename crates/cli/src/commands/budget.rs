@@ -45,7 +45,7 @@ pub fn run(args: &arguments::Budget, force: bool, console: &Console) -> Result<(
         let computed = input.and_then(|input| {
             let solver = args.planning.get().replan(plan.take(), &input.about.grid)?;
             plan = Some(solver.clone());
-            Ok((solver.budget(&input.field, input.about.units)?, solver, input))
+            Ok((input.about.budget(&solver, input.field.view())?, solver, input))
         });
         match computed {
             Ok((budget, solver, mut input)) => {
@@ -57,7 +57,7 @@ pub fn run(args: &arguments::Budget, force: bool, console: &Console) -> Result<(
                 } else {
                     console.result(&input.about, &record, report)?;
                     args.profiles.iter().try_for_each(|path| write_profiles(path, &input.about, &budget))?;
-                    args.plot.iter().try_for_each(|path| plot_cube(path, &input, &solver))?;
+                    args.plot.iter().try_for_each(|path| plot_cube(path, &input, &solver, &budget))?;
                 }
             }
             Err(failure) => {
@@ -112,16 +112,17 @@ fn check_outputs(args: &arguments::Budget, is_series: bool, force: bool) -> Resu
     Ok(())
 }
 
-const HEADINGS: [&str; 5] = ["Input", "Time", "Free energy", "Relative helicity", "Ediv/E"];
+const HEADINGS: [&str; 5] =
+    ["Input", "Time", "Free energy, solenoidal part", "Relative helicity, solenoidal part", "Ediv/E as published"];
 
 fn series_line(name_width: usize, [name, time, free_energy, helicity, divergence]: [&str; 5]) -> String {
     format!("{name:0$}  {time:19}  {free_energy:34}  {helicity:34}  {divergence}", name_width.max(HEADINGS[0].len()))
 }
 
 fn budget_line(name_width: usize, about: &About, budget: &Budget) -> String {
-    let [free_energy, helicity] = [budget.free_energy(), budget.relative_helicity()].map(|value| value.to_string());
-    let (time, divergence) =
-        (about.time.as_deref().unwrap_or("-"), rough(budget.decomposition().divergence_fraction()));
+    let part = budget.solenoidal();
+    let [free_energy, helicity] = [part.free_energy(), part.relative_helicity()].map(|value| value.to_string());
+    let (time, divergence) = (about.time.as_deref().unwrap_or("-"), rough(budget.second_order().divergence_fraction()));
     series_line(name_width, [&about.name, &potbox_jobs::source::one_line(time), &free_energy, &helicity, &divergence])
 }
 
@@ -142,7 +143,10 @@ fn write_profiles(path: &Path, about: &About, budget: &Budget) -> Result<()> {
     write_atomically(path, |file| file.write_all(text.as_bytes())).naming(&outputs::cannot_write(path))
 }
 
-fn plot_cube(path: &Path, input: &Input, solver: &Solver) -> Result<()> {
+fn plot_cube(path: &Path, input: &Input, solver: &Solver, budget: &Budget) -> Result<()> {
     let potential = solver.solve(&NormalField::of(&input.field))?.field()?;
-    Ok(BudgetFigure::new(&input.field, &potential, input.about.units)?.title(&input.about.name).save(path)?)
+    Ok(BudgetFigure::new(&input.field, &potential, input.about.units)?
+        .title(&input.about.name)
+        .headline(summary::headline(budget))
+        .save(path)?)
 }

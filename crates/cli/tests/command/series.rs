@@ -79,6 +79,33 @@ fn a_table_saved_again_on_windows_resumes() {
 }
 
 #[test]
+fn a_table_saved_again_by_a_spreadsheet_resumes_to_the_same_bytes() {
+    let (scratch, whole) = series();
+    let comma = |cell: &str| if cell.parse::<f64>().is_ok() { cell.replace('.', ",") } else { cell.to_owned() };
+    let resave = |separator: &str, margin: &str, cell: &dyn Fn(&str) -> String| -> String {
+        let line =
+            |line: &str| format!("{margin}{}\r\n", line.split(',').map(cell).collect::<Vec<_>>().join(separator));
+        whole.lines().take(3).map(line).collect()
+    };
+    let tabbed = format!("\u{feff}{}", resave("\t", "", &comma));
+    let tables = [
+        format!("\u{feff}sep=;\r\nMy series;;\r\n;;\r\n{};;;\r\n", resave(";", "", &comma)).into_bytes(),
+        resave(",", ",", &|cell| format!("\"{}\"", comma(cell))).into_bytes(),
+        tabbed.encode_utf16().flat_map(u16::to_le_bytes).collect(),
+        [b"S\xe9rie\n", resave(";", "", &str::to_owned).as_bytes()].concat(),
+    ];
+    for table in tables {
+        fs::write(scratch.path("t.csv"), table).unwrap();
+        assert!(scratch.ok(&format!("{THREE} --resume")).err.contains("2 of 3"));
+        assert_eq!(scratch.text("t.csv"), whole);
+    }
+    // Beside decimal points, a comma could mark thousands.
+    let energy = scratch.column("t.csv", "energy").swap_remove(0);
+    fs::write(scratch.path("t.csv"), whole.replacen(&energy, "\"1,234\"", 1)).unwrap();
+    scratch.run(&format!("{THREE} --resume")).refused(1, "plain number");
+}
+
+#[test]
 fn an_accent_is_the_same_in_either_spelling() {
     let scratch = Scratch::new();
     scratch.twisted("\u{e9}.nc", 1);
@@ -96,8 +123,7 @@ fn a_foreign_table_or_other_settings_are_refused_and_left_alone() {
     let tables = [
         ("name,flux\nA,1\n".to_owned(), "not the header"),
         ("no line end".to_owned(), "not the header"),
-        (whole.replace(',', ";"), "commas"),
-        (whole.replace(",1\n", ",2\n"), "upgrade"),
+        (whole.replace(",2\n", ",3\n"), "upgrade"),
         (whole.replacen("input,", "input,mine,", 1), "columns were changed"),
         (whole.replacen(",erg,", ",", 1), "line 2"),
     ];
@@ -122,7 +148,13 @@ fn the_first_released_layout_still_resumes() {
     let table = include_str!("../layout-1.csv");
     fs::write(scratch.path("t.csv"), table).unwrap();
     scratch.ok("budget model:twisted model:low-lou --shape 9,9,9 --csv t.csv --resume");
-    assert!(scratch.text("t.csv").starts_with(&table.replace('\r', "")));
+    fs::write(scratch.path("old.csv"), table).unwrap();
+    for name in table.lines().next().unwrap().split(',').filter(|&name| name != "csv_version") {
+        assert_eq!(scratch.column("t.csv", name)[0], scratch.column("old.csv", name)[0], "{name}");
+    }
+    assert_eq!(scratch.column("t.csv", "csv_version"), ["2", "2"]);
+    let new = scratch.column("t.csv", "solenoidal_free_energy");
+    assert!(new[0].is_empty() && new[1].parse::<f64>().unwrap() > 0.0);
     assert_eq!(scratch.column("t.csv", "input"), ["model:twisted", "model:low-lou"]);
 }
 

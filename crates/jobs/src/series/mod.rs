@@ -3,6 +3,7 @@
 pub mod picture;
 pub mod read_ahead;
 pub mod row;
+mod saved;
 pub mod table;
 
 use serde_json::{Value, json};

@@ -3,16 +3,26 @@
 use potbox_figures::SeriesFigure;
 
 use super::row::Row;
+use crate::summary::{WHY, caution};
 
 /// The figure, and how many rows it leaves out because their units are not those of the first.
 pub fn of_rows<'a>(rows: impl Iterator<Item = &'a Row> + Clone) -> (SeriesFigure, usize) {
     let units = |row: &'a Row| [row.text("energy_unit"), row.text("helicity_unit")];
     let shown = rows.clone().find(|row| row.is_finished()).map_or(["grid units"; 2], units);
-    let mut figure = SeriesFigure::new(shown[0], &shown[1].replace("^2", "²"));
+    let finished = || rows.clone().filter(|row| row.is_finished());
+    // One curve must not mix the two kinds, and rows from a layout 1 table have no solenoidal part.
+    let (prefix, caption) = if finished().all(|row| row.number("solenoidal_free_energy").is_finite()) {
+        let divergence = finished().map(|row| row.number("second_order_divergence_fraction")).fold(0.0, f64::max);
+        let caution = caution(divergence).unwrap_or_default().replace("Ediv/E is", "Ediv/E is up to");
+        ("solenoidal_", format!("Values of the {WHY}. {caution}"))
+    } else {
+        ("", "Values of the fields as given, because some rows are older than the solenoidal part.".into())
+    };
+    let mut figure = SeriesFigure::new(shown[0], &shown[1].replace("^2", "²")).caption(caption.trim_end());
     let mut left_out = 0;
-    for row in rows {
+    for row in rows.clone() {
         let time = Some(row.text("time")).filter(|time| !time.is_empty());
-        let pair = |name: &str| (row.number(name), row.number(&format!("{name}_error")));
+        let pair = |name: &str| (row.number(&format!("{prefix}{name}")), row.number(&format!("{prefix}{name}_error")));
         if row.is_finished() && units(row) == shown {
             figure.push(time, pair("free_energy"), pair("relative_helicity"));
         } else {

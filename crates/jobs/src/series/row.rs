@@ -1,4 +1,4 @@
-//! One row of a series table, and the columns of layout 1.
+//! One row of a series table, and the columns of each layout.
 
 use csv::StringRecord;
 use serde_json::Value;
@@ -6,10 +6,13 @@ use serde_json::Value;
 use crate::source::one_line;
 
 /// Raise this when the columns change, and keep reading the older layouts.
-pub const CSV_VERSION: u32 = 1;
+pub const CSV_VERSION: u32 = 2;
+/// How many columns each layout has before `csv_version`. A new layout only adds columns there.
+const WIDTHS: [usize; CSV_VERSION as usize] = [39, COLUMNS.len() - 1];
 
 /// The type of a column.
 #[derive(Debug, Clone, Copy, PartialEq)]
+#[non_exhaustive]
 pub enum Cell {
     /// Any text.
     Text,
@@ -20,7 +23,7 @@ pub enum Cell {
 }
 
 /// The name and the type of each column, and the JSON pointer to its value in a budget's record.
-pub const COLUMNS: [(&str, Cell, &str); 40] = [
+pub const COLUMNS: &[(&str, Cell, &str)] = &[
     ("input", Cell::Text, "/input"),
     ("time", Cell::Text, "/time"),
     ("energy", Cell::Number, "/energy/value"),
@@ -60,9 +63,49 @@ pub const COLUMNS: [(&str, Cell, &str); 40] = [
     ("error", Cell::Text, "/error"),
     ("settings", Cell::Text, "/settings"),
     ("potbox_version", Cell::Text, "/potbox_version"),
+    ("energy_ratio_error", Cell::Number, "/energy_ratio_error"),
+    ("helicity_ratio_error", Cell::Number, "/helicity_ratio_error"),
+    ("solenoidal_free_energy", Cell::Number, "/solenoidal/free_energy/value"),
+    ("solenoidal_free_energy_error", Cell::Number, "/solenoidal/free_energy/error"),
+    ("solenoidal_relative_helicity", Cell::Number, "/solenoidal/relative_helicity/value"),
+    ("solenoidal_relative_helicity_error", Cell::Number, "/solenoidal/relative_helicity/error"),
+    ("solenoidal_helicity_j", Cell::Number, "/solenoidal/helicity_j/value"),
+    ("solenoidal_helicity_j_error", Cell::Number, "/solenoidal/helicity_j/error"),
+    ("solenoidal_helicity_pj2", Cell::Number, "/solenoidal/helicity_pj2/value"),
+    ("solenoidal_helicity_pj2_error", Cell::Number, "/solenoidal/helicity_pj2/error"),
+    ("solenoidal_energy_ratio", Cell::Number, "/solenoidal/energy_ratio"),
+    ("solenoidal_energy_ratio_error", Cell::Number, "/solenoidal/energy_ratio_error"),
+    ("solenoidal_helicity_ratio", Cell::Number, "/solenoidal/helicity_ratio"),
+    ("solenoidal_helicity_ratio_error", Cell::Number, "/solenoidal/helicity_ratio_error"),
+    ("second_order_divergence_fraction", Cell::Number, "/second_order/divergence_fraction"),
+    ("second_order_fractional_flux", Cell::Number, "/second_order/fractional_flux"),
+    ("second_order_current_weighted_angle", Cell::Number, "/second_order/current_weighted_angle"),
+    ("centring", Cell::Text, "/centring"),
     // Last, so that a row which has it is whole.
     ("csv_version", Cell::Count, "/csv_version"),
 ];
+
+/// The columns of one `csv_version`.
+#[derive(Debug, Clone, Copy, PartialEq)]
+pub(super) struct Layout(u32);
+
+impl Layout {
+    pub fn all() -> impl Iterator<Item = Self> {
+        (1..=CSV_VERSION).map(Self)
+    }
+
+    pub fn len(self) -> usize {
+        WIDTHS[self.0 as usize - 1] + 1
+    }
+
+    pub fn columns(self) -> impl Iterator<Item = &'static (&'static str, Cell, &'static str)> {
+        COLUMNS[..self.len() - 1].iter().chain(COLUMNS.last())
+    }
+
+    pub fn header(self) -> String {
+        line(self.columns().map(|(name, ..)| name.to_string()))
+    }
+}
 
 /// The cells of one input, as they are meant: without the guard against formulas.
 #[derive(Debug, Clone, PartialEq)]
@@ -78,23 +121,30 @@ impl Row {
         Self(COLUMNS.iter().map(|&(_, _, pointer)| text(pointer)).collect())
     }
 
-    /// From the cells in a file, or what is wrong with them.
-    pub fn parse(cells: &StringRecord) -> Result<Self, String> {
-        if cells.len() != COLUMNS.len() {
-            return Err(format!("has {} cells where {} are needed", cells.len(), COLUMNS.len()));
+    /// From the cells of a line in one layout, or what is wrong with them. Columns that the layout lacks stay empty.
+    pub(super) fn parse(cells: &[String], layout: Layout, decimal_comma: bool) -> Result<Self, String> {
+        if cells.len() != layout.len() {
+            return Err(format!("has {} cells where {} are needed", cells.len(), layout.len()));
         }
-        let meant = cells.iter().zip(COLUMNS).map(|(text, (name, kind, _))| match kind {
-            // Only in a path do spaces at the ends mean anything.
-            Cell::Text => Ok(unguarded(if name == "input" { text } else { text.trim() })),
-            _ if text.trim().is_empty() => Ok(""),
-            Cell::Number if text.trim().parse().is_ok_and(f64::is_finite) => Ok(text.trim()),
-            // pandas writes a column of whole numbers as 9.0 if one of its cells is empty.
-            Cell::Count if text.trim().trim_end_matches(".0").parse::<u32>().is_ok() => {
-                Ok(text.trim().trim_end_matches(".0"))
+        let meant = cells.iter().zip(layout.columns()).map(|(text, &(name, kind, _))| {
+            let number = if decimal_comma { text.trim().replace(',', ".") } else { text.trim().to_owned() };
+            // Programs that read numbers may write a whole one as 9.0.
+            let whole = number.split_once('.').filter(|(_, rest)| rest.bytes().all(|digit| digit == b'0'));
+            let whole = whole.map_or(number.as_str(), |(whole, _)| whole);
+            match kind {
+                // Only in a path do spaces at the ends mean anything.
+                Cell::Text => Ok(unguarded(if name == "input" { text } else { text.trim() }).to_owned()),
+                _ if number.is_empty() => Ok(number),
+                Cell::Number if number.parse().is_ok_and(f64::is_finite) => Ok(number),
+                Cell::Count if whole.parse::<u32>().is_ok() => Ok(whole.to_owned()),
+                _ => Err(format!("has {text:?} in the column {name}, where a plain number is needed")),
             }
-            _ => Err(format!("has {text:?} in the column {name}, where a plain number is needed")),
         });
-        let row = Self(meant.collect::<Result<_, _>>()?);
+        let mut cells: Vec<String> = meant.collect::<Result<_, _>>()?;
+        let version = cells.pop().unwrap_or_default();
+        cells.resize(COLUMNS.len() - 1, String::new());
+        cells.push(if version == layout.0.to_string() { CSV_VERSION.to_string() } else { version });
+        let row = Self(cells.into());
         let required = ["input", "settings", "csv_version"].into_iter().find(|name| row.text(name).is_empty());
         required.map_or(Ok(row), |name| Err(format!("has nothing in the column {name}")))
     }
@@ -121,7 +171,7 @@ impl Row {
 
     /// The row in a file, with an apostrophe before any text that a spreadsheet would run.
     pub fn line(&self) -> String {
-        line(self.cells().zip(COLUMNS).map(|(text, (_, kind, _))| {
+        line(self.cells().zip(COLUMNS).map(|(text, &(_, kind, _))| {
             if kind == Cell::Text && needs_guard(text) { format!("'{text}") } else { text.to_owned() }
         }))
     }
@@ -129,7 +179,7 @@ impl Row {
 
 /// The first line of a table.
 pub fn header() -> String {
-    line(COLUMNS.iter().map(|(name, ..)| name.to_string()))
+    Layout(CSV_VERSION).header()
 }
 
 /// Also quotes semicolons, at which some spreadsheets would start a new cell, and so perhaps a formula.

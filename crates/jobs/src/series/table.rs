@@ -5,11 +5,11 @@ use std::fs::{self, File, TryLockError};
 use std::io::{self, BufWriter, Write};
 use std::path::{Path, PathBuf};
 
-use csv::StringRecord;
 use potbox::grid::output::write_atomically;
 use unicode_normalization::UnicodeNormalization;
 
-use super::row::{COLUMNS, CSV_VERSION, Row, header};
+use super::row::{Row, header};
+use super::saved::parse;
 use crate::failure::{Failure, Naming, Result};
 use crate::outputs::cannot_write;
 use crate::source::name_of;
@@ -129,72 +129,4 @@ fn append(file: &mut File, line: &str) -> io::Result<()> {
         // A full disk leaves whole rows. If this fails too, resuming drops the torn one.
         let _ = file.set_len(length);
     })
-}
-
-/// The whole rows of a table that was made with these settings.
-fn parse(bytes: &[u8], settings: &str) -> Result<Vec<Row>> {
-    let bytes = bytes.strip_prefix("\u{feff}".as_bytes()).unwrap_or(bytes);
-    if header().as_bytes().starts_with(bytes) {
-        return Ok(Vec::new());
-    }
-    let (ended, last) = bytes.split_at(bytes.iter().rposition(|byte| b"\r\n".contains(byte)).map_or(0, |end| end + 1));
-    let ended = std::str::from_utf8(ended).map_err(|_| resave("it is not UTF-8 text"))?;
-    let mut lines = ended.lines().flat_map(|line| line.split('\r')).map(cells).zip(1..).filter(|(cells, _)| {
-        // Spreadsheets leave empty rows, and rows of commas.
-        cells.iter().any(|cell| !cell.trim().is_empty())
-    });
-    check_header(&lines.next().map(|(cells, _)| cells).unwrap_or_default())?;
-
-    let mut rows = Vec::new();
-    for (cells, number) in lines {
-        let row = Row::parse(&cells).map_err(|fault| format!("line {number} {fault}; mend or delete that line"));
-        rows.push(row.map_err(Failure::data)?);
-    }
-    // A last line with no line end was torn by an interruption, unless it is whole.
-    rows.extend(std::str::from_utf8(last).ok().and_then(|line| Row::parse(&cells(line)).ok()));
-
-    if let Some(row) = rows.iter().find(|row| row.text("csv_version") != CSV_VERSION.to_string()) {
-        let version = row.text("csv_version");
-        return Err(Failure::data(format!(
-            "it has layout {version}, and this potbox knows {CSV_VERSION}; upgrade potbox"
-        )));
-    }
-    // A failed row holds no result, and other settings may be just what mends it.
-    if let Some(row) = rows.iter().find(|row| row.is_finished() && row.text("settings") != settings.trim()) {
-        return Err(Failure::data(format!(
-            "it was made with other settings ({}) than these ({settings}); give the same ones, or name another file",
-            row.text("settings")
-        )));
-    }
-    Ok(rows)
-}
-
-/// No cell holds a line end, so each line is read alone and a stray quote cannot swallow the rows after it.
-fn cells(line: &str) -> StringRecord {
-    let mut reader = csv::ReaderBuilder::new().has_headers(false).from_reader(line.as_bytes());
-    let mut cells = reader.records().next().and_then(Result::ok).unwrap_or_default();
-    // Spreadsheets leave empty columns on the right.
-    if cells.iter().skip(COLUMNS.len()).all(|cell| cell.trim().is_empty()) {
-        cells.truncate(COLUMNS.len());
-    }
-    cells
-}
-
-fn check_header(cells: &StringRecord) -> Result<()> {
-    let has = |name: &str| cells.iter().any(|cell| cell.to_lowercase().contains(name));
-    if cells.iter().map(|cell| cell.trim().to_lowercase()).eq(COLUMNS.iter().map(|(name, ..)| *name)) {
-        Ok(())
-    } else if !has("csv_version") {
-        Err(Failure::data("its first line is not the header of a potbox series; name another file"))
-    } else if cells.len() == 1 {
-        Err(resave("its cells are not parted by commas"))
-    } else {
-        Err(Failure::data(
-            "its columns were changed, or are those of a newer potbox; restore them, or name another file",
-        ))
-    }
-}
-
-fn resave(cause: &str) -> Failure {
-    Failure::data(format!("{cause}; if it is a potbox series, save it again as UTF-8 with commas between the cells"))
 }

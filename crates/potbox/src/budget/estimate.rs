@@ -2,6 +2,8 @@
 
 use std::fmt;
 
+use potbox_metrics::for_budget::Quantity;
+
 /// A cause of numerical error.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Hash)]
 #[non_exhaustive]
@@ -16,16 +18,27 @@ pub enum ErrorSource {
     NetFlux,
     /// The field's divergence, and the noise that it betrays.
     Divergence,
+    /// Bringing values in cells, or on their faces, to the nodes.
+    Resampling,
+    /// How far one of the paper's methods is from the high-order one.
+    Method,
 }
 
 impl ErrorSource {
-    pub(crate) const ALL: [Self; 5] =
-        [Self::Resolution, Self::Quadrature, Self::Gauge, Self::NetFlux, Self::Divergence];
+    pub(crate) const ALL: [Self; 7] = [
+        Self::Resolution,
+        Self::Quadrature,
+        Self::Gauge,
+        Self::NetFlux,
+        Self::Divergence,
+        Self::Resampling,
+        Self::Method,
+    ];
 }
 
 impl fmt::Display for ErrorSource {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        f.pad(["resolution", "quadrature", "gauge", "net flux", "divergence"][*self as usize])
+        f.pad(["resolution", "quadrature", "gauge", "net flux", "divergence", "resampling", "method"][*self as usize])
     }
 }
 
@@ -34,7 +47,7 @@ impl fmt::Display for ErrorSource {
 pub struct Estimate {
     pub(crate) value: f64,
     /// In the order of `ErrorSource::ALL`.
-    pub(crate) errors: [f64; 5],
+    pub(crate) errors: [f64; 7],
     pub(crate) unit: &'static str,
 }
 
@@ -58,6 +71,50 @@ impl Estimate {
     pub fn unit(&self) -> &'static str {
         self.unit
     }
+}
+
+/// One estimate for each quantity.
+#[derive(Debug, Clone, PartialEq)]
+pub(super) struct Estimates(pub [Estimate; Quantity::ALL.len()]);
+
+impl Estimates {
+    pub fn of(&self, quantity: Quantity) -> Estimate {
+        self.0[quantity as usize]
+    }
+
+    /// E/Ep and its bar. Ep is part of E, so the bar is that of the free energy over Ep.
+    pub fn energy_ratio(&self) -> (f64, f64) {
+        let potential = self.of(Quantity::PotentialEnergy);
+        (
+            ratio(self.of(Quantity::Energy).value, potential.value),
+            error_of_ratio(self.of(Quantity::FreeEnergy), potential),
+        )
+    }
+
+    /// |Hj|/|H| and its bar.
+    pub fn helicity_ratio(&self) -> (f64, f64) {
+        let (part, whole) = (self.of(Quantity::HelicityJ), self.of(Quantity::Helicity));
+        (ratio(part.value, whole.value).abs(), error_of_ratio(part, whole))
+    }
+
+    /// These values, with the bars of `better` ones widened to reach from here.
+    pub fn judged_by(self, better: &Self) -> Self {
+        Self(Quantity::ALL.map(|quantity| {
+            let (own, mut errors) = (self.of(quantity), better.of(quantity).errors);
+            errors[ErrorSource::Method as usize] = (own.value - better.of(quantity).value).abs();
+            Estimate { errors, ..own }
+        }))
+    }
+}
+
+pub(super) fn ratio(part: f64, whole: f64) -> f64 {
+    if whole == 0.0 { f64::NAN } else { part / whole }
+}
+
+/// The most that a ratio can move within the two bars.
+fn error_of_ratio(part: Estimate, whole: Estimate) -> f64 {
+    let size = ratio(part.value, whole.value).abs();
+    (part.error() + size * whole.error()) / (whole.value.abs() - whole.error()).max(0.0)
 }
 
 /// Shows the error rounded up to two digits, and the value to the same place: `(1.2345 ± 0.0012)e32 erg`.
@@ -95,7 +152,10 @@ mod tests {
             (-3e-9, 2.51e-5, "(0.0 ± 2.6)e-5 erg"),
             (0.0, 0.0, "0 ± 0 erg"),
         ] {
-            assert_eq!(Estimate { value, errors: [error, 0.0, 0.0, 0.0, 0.0], unit: "erg" }.to_string(), text);
+            assert_eq!(
+                Estimate { value, errors: [error, 0.0, 0.0, 0.0, 0.0, 0.0, 0.0], unit: "erg" }.to_string(),
+                text
+            );
         }
     }
 }

@@ -1,148 +1,146 @@
-//! The integrals of a budget, and the repeats and checks from which their errors are judged.
+//! The order of the work in a budget. Beside the input it holds Bj and one scalar, and nothing else of that size.
 
-use ndarray::Zip;
+use std::f64::consts::PI;
+
 use potbox_compensate::NetFlux;
 use potbox_fd_poisson::Poisson;
-use potbox_grid::{Axis, Differences, Face, Field, FieldView, Grid, NormalField, Quadrature, interpolate};
+use potbox_fd_poisson::parts::{Projection, potential_of_divergence, potential_of_faces};
+use potbox_grid::lines::{Difference, Lines, Rule, Scalar, Smoothness};
+use potbox_grid::stencil::derivatives;
+use potbox_grid::{Differences, Field, FieldView, NormalField, Quadrature, interpolate};
+use potbox_metrics::for_budget::{AsGiven, Evidence, SolenoidalPart, decomposition, over_box, profiles_by_rule};
 use potbox_metrics::{Decomposition, EnergyProfiles};
-use potbox_vecpot::DeVore;
+use potbox_vecpot::gauges::helicities;
 
-use crate::{Error, Solution, Solver};
+use crate::error::Error;
+use crate::solver::Solver;
 
-/// The default degree, then one below and one above it.
-const DEGREES: [usize; 3] =
-    [Quadrature::DEFAULT_DEGREE, Quadrature::DEFAULT_DEGREE - 2, Quadrature::DEFAULT_DEGREE + 2];
+const DEGREE: usize = Quadrature::DEFAULT_DEGREE;
 
-#[derive(Debug, Clone, Copy, PartialEq)]
-pub(super) enum Quantity {
-    Energy,
-    PotentialEnergy,
-    FreeEnergy,
-    EnergyJ,
-    Helicity,
-    HelicityJ,
-    HelicityPj2,
-}
-
-impl Quantity {
-    pub const ALL: [Self; 7] = [
-        Self::Energy,
-        Self::PotentialEnergy,
-        Self::FreeEnergy,
-        Self::EnergyJ,
-        Self::Helicity,
-        Self::HelicityJ,
-        Self::HelicityPj2,
-    ];
-
-    pub fn is_energy(self) -> bool {
-        !matches!(self, Self::Helicity | Self::HelicityJ | Self::HelicityPj2)
-    }
-
-    /// The quantity from the total, the free and the current energy, or from Hj and 2Hpj.
-    fn pick(self, [total, free, current]: [f64; 3], [hj, hpj2]: [f64; 2]) -> f64 {
-        [total, total - free, free, current, hj + hpj2, hj, hpj2][self as usize]
-    }
-}
-
-/// The integrals on one grid.
+/// What a budget is made from, in grid units.
 #[derive(Debug)]
-pub(super) struct Integrals {
+pub(super) struct Measured {
+    pub evidence: Evidence,
     pub profiles: EnergyProfiles,
-    /// The total, the free and the current energy, by each of `DEGREES`.
-    energies: [[f64; 3]; 3],
-    /// Hj and 2Hpj in the gauge of each face.
-    helicities: [[f64; 2]; 6],
-}
-
-impl Integrals {
-    fn new(field: FieldView, current_part: FieldView) -> Result<Self, Error> {
-        let mut profiles = EnergyProfiles::for_degrees(field, current_part, &DEGREES)?;
-        let energies = [0, 1, 2].map(|degree| profiles[degree].integrals());
-        let devore = DeVore::new(field.grid());
-        let mut helicities = [[0.0; 2]; 6];
-        for (axis, pair) in Axis::ALL.into_iter().zip(helicities.as_chunks_mut().0) {
-            // ∫A·Bj = Hj + Hpj
-            let (own, mixed) =
-                (devore.projections(current_part, current_part, axis)?, devore.projections(field, current_part, axis)?);
-            *pair = [0, 1].map(|side| [own[side], 2.0 * (mixed[side] - own[side])]);
-        }
-        Ok(Self { profiles: profiles.swap_remove(0), energies, helicities })
-    }
-
-    /// The quantity in each gauge. An energy is the same in all.
-    pub fn in_gauges(&self, quantity: Quantity) -> [f64; 6] {
-        self.helicities.map(|helicities| quantity.pick(self.energies[0], helicities))
-    }
-
-    pub fn value(&self, quantity: Quantity) -> f64 {
-        let values = self.in_gauges(quantity);
-        if quantity.is_energy() { values[0] } else { values.iter().sum::<f64>() / 6.0 }
-    }
-
-    /// How far an energy moves with a quadrature of lower and of higher degree. It is zero for a helicity.
-    pub fn quadrature_shifts(&self, quantity: Quantity) -> [f64; 2] {
-        let with = |degree: usize| quantity.pick(self.energies[degree], [0.0; 2]);
-        [1, 2].map(|degree| (with(degree) - with(0)).abs())
-    }
-}
-
-/// Everything that a budget and its errors are made from, in grid units.
-#[derive(Debug)]
-pub(super) struct Evidence {
-    pub grid: Grid,
-    pub tolerance: f64,
-    pub fine: Integrals,
-    /// The same with about half the nodes along each axis.
-    pub coarse: Integrals,
     pub net_flux: NetFlux,
-    pub photospheric_flux: f64,
     pub decomposition: Decomposition,
-    /// ∫(∇·B)²/8π, and the same for Bj. With the energy of the gradient parts, they give those parts' length scale.
-    pub divergence_energies: [f64; 2],
+    pub second_order: Decomposition,
 }
 
-impl Evidence {
-    pub fn gather(solver: &Solver, field: FieldView) -> Result<Self, Error> {
-        let grid = *field.grid();
+impl Measured {
+    pub fn new(solver: &Solver, field: FieldView, resampling: f64) -> Result<Self, Error> {
+        let grid = field.grid();
+        // First, while there is room for a second field.
+        let coarse = coarse_part(solver, field)?;
+        let (poisson, rule, trapezoid) = (Poisson::new(grid), Rule::new(grid, DEGREE), Rule::new(grid, 1));
         let faces = NormalField::of(field);
-        let solution = solver.solve(&faces)?;
-        let current = current_part(field, &solution)?;
-        let fine = Integrals::new(field, current.view())?;
+        let size = faces.peak().max((coarse.products[0][0] / grid.lengths().iter().product::<f64>()).sqrt());
+        let published = second_order_parts(&poisson, field, &faces, &trapezoid, size)?;
 
-        let (poisson, closed) = (Poisson::new(&grid), faces.map(|_, _| 0.0));
-        let differences = Differences::new(&grid, Differences::DEFAULT_ORDER);
-        let gradient_part = |field: FieldView| -> Result<_, Error> {
-            let divergence = differences.divergence(field)?;
-            let flat = ndarray::aview1(divergence.as_slice().unwrap_or_default());
-            let energy = flat.dot(&flat) * grid.spacing().iter().product::<f64>() / (8.0 * std::f64::consts::PI);
-            Ok((poisson.solve(&closed, Some(divergence))?, energy))
+        let mut split = Split::new(solver, field, &faces)?;
+        let current = split.current.view();
+        let [profiles, plain] = <[_; 2]>::try_from(profiles_by_rule(field, current, &[&rule, &trapezoid]))
+            .expect("there is one for each rule");
+        // ∫A·Bj = Hj + Hpj
+        let in_gauges = helicities(&rule, (&current, &NormalField::of(current)), (&field, &faces));
+        let as_given = AsGiven {
+            energies: profiles.integrals(),
+            helicities: in_gauges.map(|[own, whole]| [own, 2.0 * (whole - own)]),
         };
-        let ((psi, of_field), (current_psi, of_current)) = (gradient_part(field)?, gradient_part(current.view())?);
-        let decomposition = Decomposition::new((field, psi.view()), (current.view(), current_psi.view()))?;
-        drop((psi, current_psi, current));
 
-        let coarse_field = interpolate::resample(field, grid.shape().map(|nodes| nodes.div_ceil(2).max(3)))?;
-        let coarse_solver = Solver::with_tolerance(coarse_field.grid(), solver.method(), solver.tolerance())?;
-        let coarse_current = current_part(coarse_field.view(), &coarse_solver.solve(&NormalField::of(&coarse_field))?)?;
-        Ok(Self {
-            grid,
+        let (mut psi, stencils) = (Scalar::for_field(grid, size)?, derivatives(grid, Differences::DEFAULT_ORDER));
+        let mut with_gradient = |part: &dyn Lines| -> Result<[f64; 3], Error> {
+            potential_of_divergence(&poisson, part, &stencils, &mut psi)?;
+            Ok(over_box(&psi.gradient(1.0, &stencils, None), part, [&rule])[0])
+        };
+        let parts = [with_gradient(&Difference(&field, &current))?, with_gradient(&current)?];
+        let evidence = Evidence {
+            grid: *grid,
             tolerance: solver.tolerance(),
-            fine,
-            coarse: Integrals::new(coarse_field.view(), coarse_current.view())?,
-            net_flux: solution.net_flux(),
-            photospheric_flux: 0.5 * Quadrature::new(&grid, 1).plane(Axis::Z, faces.face(Face::BOTTOM).abs().view())?,
-            decomposition,
-            divergence_energies: [of_field, of_current],
+            resampling,
+            imbalance: split.net_flux.imbalance(),
+            gradient_energy: (parts[0][0] + parts[1][0]).abs() / (8.0 * PI),
+            fine: split.solenoidal_part(field, &mut psi)?,
+            coarse,
+            as_given,
+        };
+        Ok(Self {
+            decomposition: decomposition(8.0 * PI * evidence.as_given.energies[0], parts[0], parts[1]),
+            second_order: decomposition(8.0 * PI * plain.integrals()[0], published[0], published[1]),
+            net_flux: split.net_flux,
+            evidence,
+            profiles,
         })
     }
 }
 
-/// Bj = B − Bp, in the memory of Bp.
-fn current_part(field: FieldView, solution: &Solution) -> Result<Field, Error> {
-    let mut part = solution.field()?;
-    for (part, total) in part.components_mut().into_iter().zip(field.components()) {
-        Zip::from(part).and(total).par_for_each(|part, total| *part = total - *part);
+/// A field's current-carrying part. Its potential part is the rest.
+struct Split {
+    current: Field,
+    /// The potential part's normal component.
+    balanced: NormalField,
+    net_flux: NetFlux,
+}
+
+impl Split {
+    fn new(solver: &Solver, field: FieldView, faces: &NormalField) -> Result<Self, Error> {
+        let solution = solver.solve(faces)?;
+        let mut current = solution.field()?;
+        current.subtract_from(field)?;
+        Ok(Self { current, balanced: solution.normal_field().clone(), net_flux: solution.net_flux() })
     }
-    Ok(part)
+
+    /// Also clears the net flux from the faces of the current-carrying part.
+    fn solenoidal_part(&mut self, field: FieldView, psi: &mut Scalar) -> Result<SolenoidalPart, Error> {
+        let (grid, closed) = (field.grid(), self.balanced.map(|_, _| 0.0));
+        self.current.set_normal(&closed)?;
+        let current = self.current.view();
+        let (of_field, of_current) = rayon::join(|| Smoothness::of(field), || Smoothness::of(current));
+        let projection = Projection::new(grid, &of_current)?;
+        let spectrum = projection.solve(&current, psi);
+
+        let gradient = psi.gradient(1.0, &projection.gradient, None);
+        let (solenoidal, potential) = (Difference(&current, &gradient), Difference(&field, &current));
+        let rules = [0, -2, 2].map(|step| {
+            Rule::tapered(grid, DEGREE.saturating_add_signed(step), |face| {
+                (of_field.degree_at(face) | 1).min(DEGREE).saturating_add_signed(step)
+            })
+        });
+        let in_gauges = helicities(&rules[0], (&solenoidal, &closed), (&potential, &self.balanced));
+        Ok(SolenoidalPart {
+            products: over_box(&solenoidal, &potential, rules.each_ref()).map(|sums| sums.map(|sum| sum / (8.0 * PI))),
+            helicities: in_gauges.map(|[own, mixed]| [own, 2.0 * mixed]),
+            fine_gradient: spectrum.fine / (8.0 * PI),
+            finest_gradient: spectrum.finest / (8.0 * PI),
+            roughness: [of_field.roughness(), of_current.roughness()],
+        })
+    }
+}
+
+/// The solenoidal part with about half the nodes along each axis.
+fn coarse_part(solver: &Solver, field: FieldView) -> Result<SolenoidalPart, Error> {
+    let coarse = interpolate::resample(field, field.grid().shape().map(|nodes| nodes.div_ceil(2).max(3)))?;
+    let solver = Solver::with_tolerance(coarse.grid(), solver.method(), solver.tolerance())?;
+    let mut split = Split::new(&solver, coarse.view(), &NormalField::of(&coarse))?;
+    split.solenoidal_part(coarse.view(), &mut Scalar::double(coarse.grid())?)
+}
+
+/// The products of Bp and of Bj with their gradient parts, with every step of second order, Bp included.
+fn second_order_parts(
+    poisson: &Poisson,
+    field: FieldView,
+    faces: &NormalField,
+    trapezoid: &Rule,
+    size: f64,
+) -> Result<[[f64; 3]; 2], Error> {
+    let (grid, closed) = (field.grid(), faces.map(|_, _| 0.0));
+    let (mut phi, mut psi, stencils) =
+        (Scalar::for_field(grid, size)?, Scalar::for_field(grid, size)?, derivatives(grid, 2));
+    potential_of_faces(poisson, faces, &mut phi)?;
+    let potential = phi.gradient(-1.0, &stencils, Some(faces));
+    let mut with_gradient = |part: &dyn Lines| -> Result<[f64; 3], Error> {
+        potential_of_divergence(poisson, part, &stencils, &mut psi)?;
+        Ok(over_box(&psi.gradient(1.0, &stencils, Some(&closed)), part, [trapezoid])[0])
+    };
+    Ok([with_gradient(&potential)?, with_gradient(&Difference(&field, &potential))?])
 }

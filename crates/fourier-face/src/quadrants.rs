@@ -1,15 +1,15 @@
-//! A plane split by its symmetry about its two midlines. Shared by the potbox crates; not a stable interface.
+//! A plane split by its symmetry about its two midlines.
 //!
 //! Every cosine or sine is even or odd about the middle of its axis, so a transform needs only one quadrant of each
 //! of the four symmetries. That halves the arithmetic.
 
-use ndarray::{ArrayView2, ArrayViewMut2};
+use ndarray::ArrayViewMut2;
 
-use crate::simd::{prefetch, vectorised};
+use potbox_grid::simd::{prefetch, vectorised};
 
 /// The first quadrant of the even-even, even-odd, odd-even and odd-odd parts of a plane.
 #[derive(Debug, Clone, Default)]
-pub struct Quadrants {
+pub(crate) struct Quadrants {
     shape: [usize; 2],
     parts: [Vec<f64>; 4],
 }
@@ -30,27 +30,6 @@ impl Quadrants {
     /// One part in C order. Each symmetry is 0 for even and 1 for odd.
     pub fn part(&mut self, symmetry: [usize; 2]) -> &mut [f64] {
         &mut self.parts[2 * symmetry[0] + symmetry[1]]
-    }
-
-    /// Sets the parts to the sums and differences of mirrored nodes. A midline counts twice. Rows must be contiguous.
-    pub fn fold(&mut self, plane: ArrayView2<f64>) {
-        let ([rows, columns], [_, half]) = (self.shape, self.half_shape());
-        let mut mirrored = [vec![0.0; half], vec![0.0; half]];
-        for i in 0..rows.div_ceil(2) {
-            let lines = [i, rows - 1 - i].map(|i| plane.row(i).to_slice().expect("rows are contiguous"));
-            vectorised(
-                #[inline(always)]
-                || {
-                    for (line, mirrored) in lines.iter().zip(&mut mirrored) {
-                        copy_reversed(&line[columns - half..], mirrored);
-                    }
-                    for (part, signs) in self.parts.iter_mut().zip([[1.0, 1.0], [1.0, -1.0], [-1.0, 1.0], [-1.0, -1.0]])
-                    {
-                        mix([lines[0], &mirrored[0], lines[1], &mirrored[1]], signs, &mut part[i * half..][..half]);
-                    }
-                },
-            );
-        }
     }
 
     /// Writes the plane that is the sum of the parts. Rows must be contiguous.

@@ -1,0 +1,35 @@
+//! A quadrature with its integrals over each cell.
+
+use crate::stencil::Stencil;
+use crate::{Axis, Face, Grid, Side};
+
+/// Piecewise polynomials of one degree along each axis.
+#[derive(Debug, Clone)]
+pub struct Rule {
+    /// The integral over each cell.
+    pub cells: [Stencil; 3],
+    /// The weight of each node in the integral along the whole axis.
+    pub weights: [Vec<f64>; 3],
+}
+
+impl Rule {
+    /// The same degree right up to the faces.
+    pub fn new(grid: &Grid, degree: usize) -> Self {
+        Self::tapered(grid, degree, |_| degree | 1)
+    }
+
+    /// Polynomials that lean on a face have no more than that face's degree.
+    pub fn tapered(grid: &Grid, degree: usize, at_face: impl Fn(Face) -> usize) -> Self {
+        let cells = Axis::ALL.map(|axis| {
+            Stencil::cell_integral(grid, axis, degree, Side::ALL.map(|side| at_face(Face::new(axis, side))))
+        });
+        let weights = cells.each_ref().map(|cells| {
+            let mut weights = vec![0.0; cells.outputs() + 1];
+            for (first, row) in (0..cells.outputs()).map(|cell| cells.row(cell)) {
+                weights[first..].iter_mut().zip(row).for_each(|(sum, weight)| *sum += weight);
+            }
+            weights
+        });
+        Self { cells, weights }
+    }
+}

@@ -1,0 +1,87 @@
+//! How smooth a field is along the normal of each face, and so what degree of polynomial may lean on that face.
+
+use crate::{Axis, Face, FieldView, Side};
+
+/// The most terms of Newton's series that are looked at.
+const TERMS: usize = 10;
+/// Lines are sampled this many times along each axis of a face, at most.
+const SAMPLES: usize = 96;
+/// If the terms never fall below this share of the first, the data are rough, and no polynomial helps.
+const ROUGH: f64 = 0.1;
+
+/// For each face, the mean square of each term of Newton's series for the slope, Δ^d B / d.
+#[derive(Debug, Clone)]
+pub struct Smoothness([Vec<f64>; 6]);
+
+impl Smoothness {
+    /// Measures a field near its faces.
+    pub fn of(field: FieldView) -> Self {
+        Self(Face::ALL.map(|face| squared_terms(field, face)))
+    }
+
+    /// The degree at which the terms stop falling at one face, or 0 if it is rough.
+    pub fn degree_at(&self, face: Face) -> usize {
+        best_degree(&self.0[face.index()])
+    }
+
+    /// The same for both faces of an axis, where the one with more structure counts for more.
+    pub fn degree_along(&self, axis: Axis) -> usize {
+        let [low, high] = Side::ALL.map(|side| &self.0[Face::new(axis, side).index()]);
+        best_degree(&low.iter().zip(high).map(|(low, high)| low + high).collect::<Vec<_>>())
+    }
+
+    /// The smallest term over the first, with all faces taken together: near 1 for rough data, and tiny for smooth.
+    pub fn roughness(&self) -> f64 {
+        let first: f64 = self.0.iter().map(|terms| terms[0]).sum();
+        let least: f64 = self.0.iter().map(|terms| smallest(terms)).sum();
+        if least == 0.0 { 0.0 } else { (least / first).sqrt() }
+    }
+}
+
+fn smallest(terms: &[f64]) -> f64 {
+    terms.iter().copied().fold(f64::INFINITY, f64::min)
+}
+
+/// On smooth data the terms level off unevenly, so the further they have fallen, the more a later one may exceed the
+/// smallest.
+fn best_degree(squares: &[f64]) -> usize {
+    let least = smallest(squares);
+    if least > ROUGH * ROUGH * squares[0] {
+        return 0;
+    }
+    let allowed = (least.powf(5.0 / 6.0) * squares[0].powf(1.0 / 6.0)).max(least);
+    squares.iter().rposition(|&square| square <= allowed).unwrap_or(0)
+}
+
+fn squared_terms(field: FieldView, face: Face) -> Vec<f64> {
+    let (grid, w) = (field.grid(), face.axis());
+    let (nodes, count) = (grid.in_cells(w), grid.shape()[w.index()]);
+    let inward: Vec<usize> = (0..count.min(TERMS + 1)).map(|depth| face.side().node(count).abs_diff(depth)).collect();
+    let depths: Vec<f64> = inward.iter().map(|&node| (nodes[node] - nodes[inward[0]]).abs()).collect();
+    // The divided difference of each order, times the distances that make it a term of the slope across the first cell.
+    let weights_of = |order: usize| -> Vec<f64> {
+        let scale = depths[1] * depths[1..order].iter().product::<f64>();
+        let others = |node: usize| (0..=order).filter(move |&other| other != node);
+        (0..=order)
+            .map(|node| scale / others(node).map(|other| depths[node] - depths[other]).product::<f64>())
+            .collect()
+    };
+    let weights: Vec<Vec<f64>> = (1..inward.len()).map(weights_of).collect();
+    let [rows, columns] = grid.face_shape(w).map(mirrored_samples);
+    let (mut squares, mut line) = (vec![0.0; weights.len()], vec![0.0; inward.len()]);
+    for values in field.components().map(|component| w.sheets(component)) {
+        for (u, v) in rows.iter().flat_map(|&u| columns.iter().map(move |&v| (u, v))) {
+            line.iter_mut().zip(&inward).for_each(|(value, &node)| *value = values[[u, node, v]]);
+            for (square, weights) in squares.iter_mut().zip(&weights) {
+                *square += weights.iter().zip(&line).map(|(weight, value)| weight * value).sum::<f64>().powi(2);
+            }
+        }
+    }
+    squares.iter().map(|square| square / (rows.len() * columns.len()) as f64).collect()
+}
+
+/// Evenly spread nodes that a mirror maps onto themselves, so that it cannot change the choice of degree.
+fn mirrored_samples(nodes: usize) -> Vec<usize> {
+    let first_half = (0..nodes.div_ceil(2)).step_by(nodes.div_ceil(SAMPLES));
+    first_half.flat_map(|node| [node, nodes - 1 - node]).collect()
+}

@@ -1,0 +1,153 @@
+//! Sources of lines, and the arithmetic on them.
+
+use rayon::prelude::*;
+
+use crate::simd::vectorised;
+use crate::stencil::Stencil;
+use crate::{Axis, FieldView, Grid};
+
+/// A vector field that gives its values on the vertical line above any node (i, j).
+pub trait Lines: Sync {
+    /// The grid that the values lie on.
+    fn grid(&self) -> &Grid;
+
+    /// One component on a line. It may be built in `room`, which is from [`Room`].
+    fn line<'a>(&'a self, component: Axis, at: [usize; 2], room: &'a mut [f64]) -> &'a [f64];
+
+    /// Writes a stencil along `axis` of one component, on a line.
+    fn derivative(
+        &self,
+        stencil: &Stencil,
+        [component, axis]: [Axis; 2],
+        at: [usize; 2],
+        out: &mut [f64],
+        room: &mut [f64],
+    ) {
+        if axis == Axis::Z {
+            return stencil.along(self.line(component, at, room), out);
+        }
+        let ((first, weights), mut near) = (stencil.row(at[axis.index()]), at);
+        out.fill(0.0);
+        for (node, &weight) in (first..).zip(weights).filter(|(_, weight)| **weight != 0.0) {
+            near[axis.index()] = node;
+            let line = self.line(component, near, room);
+            vectorised(
+                #[inline(always)]
+                || out.iter_mut().zip(line).for_each(|(sum, value)| *sum += weight * value),
+            );
+        }
+    }
+
+    /// Writes the divergence on a line, with one stencil for each axis.
+    fn divergence(&self, stencils: &[Stencil; 3], at: [usize; 2], out: &mut [f64], room: &mut [f64]) {
+        let (first, room) = room.split_at_mut(out.len());
+        let (second, room) = room.split_at_mut(out.len());
+        for (axis, term) in Axis::ALL.into_iter().zip([&mut *out, &mut *first, &mut *second]) {
+            self.derivative(&stencils[axis.index()], [axis; 2], at, term, room);
+        }
+        vectorised(
+            #[inline(always)]
+            || out.iter_mut().zip(first.iter().zip(&*second)).for_each(|(sum, (y, z))| *sum += y + z),
+        );
+    }
+}
+
+/// Scratch space for a source to build lines in.
+#[derive(Debug)]
+pub struct Room;
+
+impl Room {
+    /// Enough for the divergence of a difference of two gradients.
+    pub fn on(grid: &Grid) -> Vec<f64> {
+        vec![0.0; 7 * grid.shape()[2]]
+    }
+}
+
+impl Lines for FieldView<'_> {
+    fn grid(&self) -> &Grid {
+        FieldView::grid(self)
+    }
+
+    fn line<'a>(&'a self, component: Axis, [i, j]: [usize; 2], room: &'a mut [f64]) -> &'a [f64] {
+        let line = self.component(component).index_axis_move(ndarray::Axis(0), i).index_axis_move(ndarray::Axis(0), j);
+        line.to_slice().unwrap_or_else(|| {
+            ndarray::aview_mut1(&mut room[..line.len()]).assign(&line);
+            &room[..line.len()]
+        })
+    }
+
+    fn derivative(
+        &self,
+        stencil: &Stencil,
+        [component, axis]: [Axis; 2],
+        at: [usize; 2],
+        out: &mut [f64],
+        _: &mut [f64],
+    ) {
+        stencil.on_line(axis, self.component(component), at, out);
+    }
+}
+
+/// The first field less the second.
+#[derive(Clone, Copy)]
+pub struct Difference<'a>(pub &'a dyn Lines, pub &'a dyn Lines);
+
+impl Lines for Difference<'_> {
+    fn grid(&self) -> &Grid {
+        self.0.grid()
+    }
+
+    fn line<'a>(&'a self, component: Axis, at: [usize; 2], room: &'a mut [f64]) -> &'a [f64] {
+        let (out, room) = room.split_at_mut(self.grid().shape()[2]);
+        let (one, other) = room.split_at_mut(room.len() / 2);
+        let (first, second) = (self.0.line(component, at, one), self.1.line(component, at, other));
+        vectorised(
+            #[inline(always)]
+            || out.iter_mut().zip(first.iter().zip(second)).for_each(|(out, (first, second))| *out = first - second),
+        );
+        out
+    }
+
+    fn derivative(&self, stencil: &Stencil, which: [Axis; 2], at: [usize; 2], out: &mut [f64], room: &mut [f64]) {
+        let (second, room) = room.split_at_mut(out.len());
+        self.0.derivative(stencil, which, at, out, room);
+        self.1.derivative(stencil, which, at, second, room);
+        vectorised(
+            #[inline(always)]
+            || out.iter_mut().zip(&*second).for_each(|(out, second)| *out -= second),
+        );
+    }
+}
+
+/// The results of `of_slab` for `count` slabs, in order, with scratch that slabs pass on. The work is compiled for
+/// this processor if it is marked `#[inline(always)]`.
+pub fn map_slabs<S, T: Send>(
+    count: usize,
+    new_scratch: impl Fn() -> S + Sync + Send,
+    of_slab: impl Fn(&mut S, usize) -> T + Sync + Send,
+) -> Vec<T> {
+    let work = |scratch: &mut S, index: usize| {
+        vectorised(
+            #[inline(always)]
+            || of_slab(scratch, index),
+        )
+    };
+    (0..count).into_par_iter().with_min_len(count / 16).map_init(new_scratch, work).collect()
+}
+
+/// Adds `weight` times the product of `a` and `b` to `sums`, node by node.
+#[inline(always)]
+pub fn add_products(sums: &mut [f64], weight: f64, a: &[f64], b: &[f64]) {
+    sums.iter_mut().zip(a.iter().zip(b)).for_each(|(sum, (a, b))| *sum += weight * a * b);
+}
+
+/// The dot product, summed in a fixed order that suits vector registers.
+#[inline(always)]
+pub fn dot(a: &[f64], b: &[f64]) -> f64 {
+    let ((a_runs, a_rest), (b_runs, b_rest)) = (a.as_chunks::<8>(), b[..a.len()].as_chunks::<8>());
+    let mut sums = [0.0; 8];
+    for (a, b) in a_runs.iter().zip(b_runs) {
+        sums = std::array::from_fn(|lane| sums[lane] + a[lane] * b[lane]);
+    }
+    sums.iter().sum::<f64>() + a_rest.iter().zip(b_rest).map(|(a, b)| a * b).sum::<f64>()
+}

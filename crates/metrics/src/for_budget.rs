@@ -1,0 +1,10 @@
+//! The integrals and the error model of a budget. Shared by the potbox crates; not a stable interface.
+
+pub use crate::bars::{Errors, bars};
+pub use crate::change::sizes_of_change;
+pub use crate::decomposition::decomposition;
+pub use crate::diagnostics::second_order_sine_and_flux;
+pub use crate::energy::profiles_by_rule;
+pub use crate::evidence::{AsGiven, Evidence, Quantity, SolenoidalPart};
+pub use crate::periodicity::faces_match;
+pub use crate::products::over_box;
