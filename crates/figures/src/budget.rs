@@ -3,7 +3,6 @@
 use std::path::Path;
 
 use ndarray::{Array1, Array2, ArrayView2};
-use potbox_field_lines::{Node, seeds, trace};
 use potbox_grid::{Axis, FieldUnit, FieldView, Grid, Units};
 
 use crate::energy::EnergyDistribution;
@@ -54,32 +53,45 @@ pub struct BudgetFigure {
     grid: Grid,
     magnetogram: Array2<f64>,
     energy: EnergyDistribution,
-    /// The lower part of the box, in which the lines are traced.
-    view: Grid,
-    /// Of B, then of Bp.
-    lines: [Vec<Vec<Node>>; 2],
+    /// The edges of the lower part of the box, in which the lines are shown.
+    view: [f64; 3],
+    /// Of B, then of Bp, in fractions of those edges.
+    lines: [Vec<Vec<[f64; 3]>>; 2],
 }
 
 impl BudgetFigure {
-    /// Takes B and its potential field Bp, which must lie on one grid. It keeps nothing of their size.
+    /// Takes B and its potential field Bp, which must lie on one grid, and traces lines of both. It keeps nothing of
+    /// their size.
     pub fn new<'a, 'b>(
         field: impl Into<FieldView<'a>>,
         potential: impl Into<FieldView<'b>>,
         units: Units,
     ) -> Result<Self, Error> {
         let (field, potential) = (field.into(), potential.into());
+        let lines = potbox_field_lines::overview(field, potential).map_err(|error| match error {
+            potbox_field_lines::Error::Grid(error) => Error::Grid(error),
+            other => Error::draw(other),
+        })?;
+        Self::with_lines(field, potential, units, lines)
+    }
+
+    /// The same with the caller's lines of B and of Bp. Each is a list of points, and is drawn from its first until it
+    /// leaves the view.
+    pub fn with_lines<'a, 'b>(
+        field: impl Into<FieldView<'a>>,
+        potential: impl Into<FieldView<'b>>,
+        units: Units,
+        lines: [Vec<Vec<[f64; 3]>>; 2],
+    ) -> Result<Self, Error> {
+        let (field, potential) = (field.into(), potential.into());
         let grid = *field.grid();
         grid.check_matches(potential.grid())?;
         let magnetogram = field.components()[2].index_axis(Axis::Z.into(), 0).to_owned();
-
-        let ([nx, ny, nz], [lx, ly, _]) = (grid.shape(), grid.lengths());
-        let cells_in_view = ((VIEW_HEIGHT * lx.max(ly) / grid.spacing()[2]).round() as usize).clamp(2, nz - 1);
-        let in_view = [0..nx, 0..ny, 0..cells_in_view + 1];
-        let seeds = seeds(magnetogram.view());
-        let lines_of = |field: FieldView| seeds.iter().map(|&seed| trace(&field, seed)).collect();
-        let lines = [lines_of(field.crop(&in_view)?), lines_of(potential.crop(&in_view)?)];
+        let [lx, ly, lz] = grid.lengths();
+        let view = [lx, ly, lz.min(VIEW_HEIGHT * lx.max(ly))];
+        let lines = lines.map(|lines| lines.iter().map(|line| oblique::in_view(line, grid.origin(), view)).collect());
         let energy = EnergyDistribution::new(field, potential, units);
-        Ok(Self { heading: Heading::default(), units, grid, magnetogram, energy, view: grid.crop(&in_view)?, lines })
+        Ok(Self { heading: Heading::default(), units, grid, magnetogram, energy, view, lines })
     }
 
     /// Sets the text above the panels, such as the input's name.
@@ -103,7 +115,7 @@ impl BudgetFigure {
     pub fn render(&self, format: Format) -> Result<Vec<u8>, Error> {
         let maps = [self.magnetogram_map(), self.free_energy_map()];
         let [map_areas @ .., profile_area] = self.upper_panels(&maps[0]);
-        let lower_height = oblique::height_for(&self.view, WIDTH / 2.0).min(MAX_VIEW_HEIGHT) + LOWER_TEXT_HEIGHT;
+        let lower_height = oblique::height_for(self.view, WIDTH / 2.0).min(MAX_VIEW_HEIGHT) + LOWER_TEXT_HEIGHT;
         let (mut scene, body) = self.heading.page(WIDTH, profile_area.height + lower_height);
         for (map, area) in maps.iter().zip(map_areas) {
             map.draw(&mut scene, Rect { top: body.top + area.top, ..area });
@@ -172,7 +184,11 @@ impl BudgetFigure {
     }
 
     fn draw_field_lines(&self, scene: &mut Scene, area: Rect, magnetogram: &Map) {
-        let leaves = if self.view == self.grid { "leaves the box" } else { "leaves the part of the box that is shown" };
+        let leaves = if self.view == self.grid.lengths() {
+            "leaves the box"
+        } else {
+            "leaves the part of the box that is shown"
+        };
         let kinds = [("returns to the bottom face", oblique::CLOSED_COLOUR), (leaves, oblique::OPEN_COLOUR)];
         let legend = Legend::new(kinds.map(|(label, colour)| (label, colour, Some(Style::Solid))), area.width);
         legend.draw(scene, area);
@@ -180,7 +196,7 @@ impl BudgetFigure {
         for ((title, lines), left) in titles.into_iter().zip(&self.lines).zip([0.0, area.width / 2.0]) {
             let half = Rect { left, width: area.width / 2.0, height: area.height - legend.height(), ..area };
             let panel = scene.title(title, TITLE_SIZE, half);
-            oblique::draw(scene, panel, &self.view, magnetogram, lines);
+            oblique::draw(scene, panel, self.view, magnetogram, lines);
         }
     }
 

@@ -1,7 +1,8 @@
 //! PNG and SVG plots of magnetic fields and their budgets, with no system fonts.
 //!
 //! [`BudgetFigure`] shows where one cube's free energy lies, and [`SeriesFigure`] shows budgets against time.
-//! [`Chart`] and [`Map`] plot any curves and any 2D array. Each is saved in the format that its file name asks for.
+//! [`Chart`] and [`Map`] plot any curves and any 2D array, and [`MapsFigure`] sets maps side by side.
+//! Each is saved in the format that its file name asks for.
 //! Values that cannot be drawn, such as NaN, leave a gap and are never an error.
 //!
 //! ```
@@ -30,6 +31,7 @@ mod frame;
 mod heading;
 mod legend;
 mod map;
+mod maps;
 mod oblique;
 mod output;
 mod paint;
@@ -46,6 +48,7 @@ pub use chart::Chart;
 pub use colour::{Colour, Palette};
 pub use error::Error;
 pub use map::Map;
+pub use maps::MapsFigure;
 pub use output::{Format, check_output};
 pub use series::{Series, Style};
 pub use time_series::SeriesFigure;

@@ -1,8 +1,6 @@
 //! Field lines over their magnetogram, seen from above one corner.
 
 use plotters_backend::text_anchor::HPos;
-use potbox_field_lines::Node;
-use potbox_grid::Grid;
 
 use crate::scene::{Point, Rect, Scene};
 use crate::text::{LABEL_SIZE, TextStyle};
@@ -55,15 +53,34 @@ fn projected_size(lengths: [f64; 3]) -> [f64; 2] {
     [0, 1].map(|p| lengths.iter().zip(directions()).map(|(length, direction)| length * direction[p].abs()).sum())
 }
 
-/// The height of an area of this width that the box of `grid` just fills.
-pub(crate) fn height_for(grid: &Grid, width: f64) -> f64 {
-    let [across, down] = projected_size(grid.lengths());
+/// The height of an area of this width that a box with these edges just fills.
+pub(crate) fn height_for(lengths: [f64; 3], width: f64) -> f64 {
+    let [across, down] = projected_size(lengths);
     ((width - 2.0 * SIDE_MARGIN) * down / across + TOP_MARGIN + BOTTOM_MARGIN).ceil()
 }
 
-/// Draws `lines` in the box of `grid`, with `floor` on its bottom face.
-pub(crate) fn draw(scene: &mut Scene, area: Rect, grid: &Grid, floor: &Map, lines: &[Vec<Node>]) {
-    let view = Projection::new(grid.lengths(), area.inset(SIDE_MARGIN, TOP_MARGIN, SIDE_MARGIN, BOTTOM_MARGIN));
+/// The part of a line before it leaves a box, in fractions of the box's edges.
+pub(crate) fn in_view(line: &[[f64; 3]], origin: [f64; 3], lengths: [f64; 3]) -> Vec<[f64; 3]> {
+    let mut kept: Vec<[f64; 3]> = Vec::new();
+    for next in line.iter().map(|point| [0, 1, 2].map(|a| (point[a] - origin[a]) / lengths[a])) {
+        let is_outside = |a: &usize| !(-1e-6..=1.0 + 1e-6).contains(&next[*a]);
+        if !(0..3).any(|a| is_outside(&a)) {
+            kept.push(next);
+            continue;
+        }
+        if let Some(&last) = kept.last().filter(|_| next.iter().all(|fraction| fraction.is_finite())) {
+            let inside = |a: usize| (next[a].clamp(0.0, 1.0) - last[a]) / (next[a] - last[a]);
+            let share = (0..3).filter(is_outside).map(inside).fold(1.0, f64::min);
+            kept.push([0, 1, 2].map(|a| last[a] + share * (next[a] - last[a])));
+        }
+        break;
+    }
+    kept
+}
+
+/// Draws `lines`, in fractions of the edges of a box, with `floor` on its bottom face.
+pub(crate) fn draw(scene: &mut Scene, area: Rect, lengths: [f64; 3], floor: &Map, lines: &[Vec<[f64; 3]>]) {
+    let view = Projection::new(lengths, area.inset(SIDE_MARGIN, TOP_MARGIN, SIDE_MARGIN, BOTTOM_MARGIN));
     let colour_at = floor.colours();
     let pixel = [0, 1].map(|a| 1.0 / view.edges[a][0].hypot(view.edges[a][1]));
     scene.raster(area, |point| match view.on_floor(point) {
@@ -89,13 +106,11 @@ pub(crate) fn draw(scene: &mut Scene, area: Rect, grid: &Grid, floor: &Map, line
     }
 
     // Closed lines go on top: they show shear and twist best.
-    let is_closed = |line: &&Vec<Node>| line.last().is_some_and(|end| end[2] < 1e-6);
+    let is_closed = |line: &&Vec<[f64; 3]>| line.last().is_some_and(|end| end[2] < 1e-6);
     let (closed, open): (Vec<_>, Vec<_>) = lines.iter().partition(is_closed);
-    let cells = grid.shape().map(|nodes| (nodes - 1) as f64);
     for (lines, colour, width) in [(open, OPEN_COLOUR, 1.0), (closed, CLOSED_COLOUR, 1.6)] {
         for line in lines {
-            let mut points: Vec<_> =
-                line.iter().map(|node| view.place([0, 1, 2].map(|a| node[a] / cells[a]))).collect();
+            let mut points: Vec<_> = line.iter().map(|&point| view.place(point)).collect();
             let end = points.pop();
             // Steps of a few pixels look smooth, and keep an SVG small.
             points.dedup_by(|next, kept| (next[0] - kept[0]).hypot(next[1] - kept[1]) < 4.0);

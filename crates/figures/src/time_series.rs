@@ -16,7 +16,8 @@ const MAX_MARKED_ROWS: usize = 80;
 
 /// Free energy and relative helicity against time, with their errors as bands.
 ///
-/// Rows are sorted by time. If a row with results has no readable time, all are plotted by row number instead.
+/// Rows are sorted by time. Times are dates or, as simulations give them, plain numbers. If a row with results has no
+/// readable time, or the two kinds are mixed, all are plotted by row number instead.
 ///
 /// ```
 /// use potbox_figures::{Format, SeriesFigure};
@@ -41,7 +42,8 @@ pub struct SeriesFigure {
 
 #[derive(Debug, Clone)]
 struct Row {
-    seconds: Option<f64>,
+    /// Seconds since 1970 or a plain number, with the kind of axis that it belongs on.
+    time: Option<(Kind, f64)>,
     /// The value and error of the free energy and of the helicity, unless the row failed.
     results: Option<[(f64, f64); 2]>,
     /// The least and the greatest of each.
@@ -90,19 +92,15 @@ impl SeriesFigure {
         }
     }
 
-    /// Adds a row: its ISO 8601 time, if known, and each quantity as (value, error).
+    /// Adds a row: its time, if known, as ISO 8601 or a number, and each quantity as (value, error).
     pub fn push(&mut self, time: Option<&str>, free_energy: (f64, f64), helicity: (f64, f64)) {
-        self.rows.push(Row {
-            seconds: time.and_then(time::parse),
-            results: Some([free_energy, helicity]),
-            ranges: None,
-        });
+        self.rows.push(Row { time: time.and_then(read_time), results: Some([free_energy, helicity]), ranges: None });
     }
 
     /// Adds a row with no results, which leaves a gap. Without a time, the gap follows the row added before it.
     pub fn push_failed(&mut self, time: Option<&str>) {
-        let seconds = time.and_then(time::parse).or_else(|| self.rows.last()?.seconds);
-        self.rows.push(Row { seconds, results: None, ranges: None });
+        let time = time.and_then(read_time).or_else(|| self.rows.last()?.time);
+        self.rows.push(Row { time, results: None, ranges: None });
     }
 
     /// Writes a `.png` or `.svg` file, replacing any older one only when the new one is complete.
@@ -122,16 +120,19 @@ impl SeriesFigure {
     }
 
     fn chart(&self, quantity: usize, colour: Colour) -> Chart {
-        let by_time = self.rows.iter().any(|row| row.seconds.is_some())
-            && self.rows.iter().all(|row| row.seconds.is_some() || row.results.is_none());
-        let x_of = |row: &Row, number| if by_time { row.seconds.unwrap_or(f64::NAN) } else { f64::from(number) };
+        let time_kind =
+            self.rows.iter().find_map(|row| Some(row.time?.0)).filter(|&kind| {
+                self.rows.iter().all(|row| row.time.map_or(row.results.is_none(), |(own, _)| own == kind))
+            });
+        let x_of =
+            |row: &Row, number| time_kind.map_or(f64::from(number), |_| row.time.map_or(f64::NAN, |(_, time)| time));
         let mut rows: Vec<_> = self.rows.iter().zip(1u32..).map(|(row, number)| (x_of(row, number), row)).collect();
         rows.sort_by(|(a, _), (b, _)| a.total_cmp(b));
         let results = rows.iter().map(|(_, row)| row.results.map_or((f64::NAN, f64::NAN), |results| results[quantity]));
         let bars = results.clone().map(|(value, error)| [value - error.abs(), value + error.abs()]).collect();
         let line = Series::new("", rows.iter().zip(results).map(|(&(x, _), (value, _))| [x, value])).colour(colour);
 
-        let (kind, x_label) = if by_time { (Kind::Time, "Time") } else { (Kind::Count, "Row") };
+        let (kind, x_label) = time_kind.map_or((Kind::Count, "Row"), |kind| (kind, "Time"));
         let (name, unit) = (&self.quantities[quantity], &self.units[quantity]);
         let y_label = if unit.is_empty() { name.clone() } else { format!("{name} ({unit})") };
         let mut chart = Chart::new().x_kind(kind).x_label(x_label).y_label(y_label);
@@ -145,4 +146,9 @@ impl SeriesFigure {
         let chart = chart.series(with_bars);
         if self.rows.len() <= MAX_MARKED_ROWS { chart.series(line.style(Style::Circles)) } else { chart }
     }
+}
+
+fn read_time(text: &str) -> Option<(Kind, f64)> {
+    let number = text.trim().parse().ok().filter(|number: &f64| number.is_finite());
+    number.map(|number| (Kind::Linear, number)).or_else(|| Some((Kind::Time, time::parse(text)?)))
 }
