@@ -1,8 +1,13 @@
 //! The files that a command writes, checked before any work is done.
 
-use std::io::ErrorKind;
+use std::io::{ErrorKind, Write};
 use std::path::Path;
 
+use potbox::grid::Centring;
+use potbox::grid::output::write_atomically;
+use potbox::{Axis, Grid};
+
+use crate::about::About;
 use crate::failure::{Failure, Kind, Naming, Result};
 use crate::source::{Source, name_of};
 
@@ -12,6 +17,10 @@ use crate::source::{Source, name_of};
 pub enum Content {
     /// A field.
     Cube,
+    /// Maps on a plane.
+    Maps,
+    /// Field lines.
+    Lines,
     /// A plot.
     Picture,
     /// A table.
@@ -25,6 +34,8 @@ pub fn check(path: &Path, content: Content, inputs: &[Source], replace: bool) ->
     }
     let checked = match content {
         Content::Cube => potbox_formats::check_output(path).map_err(Failure::call),
+        Content::Maps => potbox_formats::check_maps_output(path).map_err(Failure::call),
+        Content::Lines => potbox_formats::check_lines_output(path).map_err(Failure::call),
         Content::Csv if !has_extension(path, "csv") => Err(Failure::call("the name of a table must end in .csv")),
         _ => Ok(()),
     };
@@ -41,11 +52,36 @@ pub fn suggest_resuming(mut failure: Failure) -> Failure {
 
 /// A `.npy` file would drop a vector potential without a word.
 pub fn check_holds_potentials(path: &Path) -> Result<()> {
+    check_holds(path, "A")
+}
+
+/// `Ok` unless the file holds B alone, and would drop `what`.
+pub fn check_holds(path: &Path, what: &str) -> Result<()> {
     if has_extension(path, "npy") {
-        return Err(Failure::call("a .npy file holds B alone; end the name in .npz, .nc or .vti to keep A too"))
-            .naming(&name_of(path));
+        let cause = format!("a .npy file holds B alone; end the name in .npz, .nc or .vti to keep {what} too");
+        return Err(Failure::call(cause)).naming(&name_of(path));
     }
     Ok(())
+}
+
+/// `Ok` if the file's format can hold a field on the input's grid. It warns of what the file would lose.
+pub fn check_holds_grid(path: &Path, about: &mut About) -> Result<()> {
+    let loss = potbox_formats::check_output_grid(path, &about.grid, about.centring).naming(&name_of(path))?;
+    about.warn(loss);
+    Ok(())
+}
+
+/// `Ok` if the file's format can hold maps on a plane of `grid` that is normal to `axis`.
+pub fn check_holds_plane(path: &Path, grid: &Grid, axis: Axis) -> Result<()> {
+    if axis.others().into_iter().all(|other| grid.is_even(other)) {
+        return Ok(());
+    }
+    potbox_formats::check_output_grid(path, grid, Centring::Nodes).map(drop).naming(&name_of(path))
+}
+
+/// Writes a finished file, such as a picture.
+pub fn write_bytes(path: &Path, bytes: &[u8]) -> Result<()> {
+    write_atomically(path, |file| file.write_all(bytes)).naming(&cannot_write(path))
 }
 
 /// Whether two paths lead to one file, through any links. Neither needs to exist.

@@ -1,0 +1,54 @@
+//! `potbox lines`
+
+use potbox::field_lines::{Limits, Line, check_seeds};
+use potbox_jobs::failure::{Failure, Naming, Result};
+use potbox_jobs::input::Input;
+use potbox_jobs::lines::{self, Survey, Traces};
+use potbox_jobs::outputs::{self, Content};
+use potbox_jobs::source::{Source, name_of};
+
+use crate::arguments::lines::Lines;
+use crate::console::Console;
+
+pub fn run(args: &Lines, force: bool, console: &Console) -> Result<()> {
+    let limits = Limits::new(args.tolerance, args.max_length).map_err(Failure::call)?;
+    let inputs = Vec::from_iter(args.seeds.clone().map(Source::File).into_iter().chain([args.input.clone()]));
+    let files = [(&args.output, Content::Maps), (&args.plot, Content::Picture), (&args.trace, Content::Lines)];
+    for (path, content) in files {
+        path.iter().try_for_each(|path| outputs::check(path, content, &inputs, force))?;
+    }
+    let mut seeds = args.seed.clone();
+    if let Some(path) = &args.seeds {
+        seeds.extend(lines::read_seeds(path).naming(&name_of(path))?);
+    }
+
+    console.start(4, "reading");
+    let name = args.input.name();
+    let Input { mut about, field, .. } = args.reading.get().field(&args.input, lines::NEED).naming(&name)?;
+    let plane = args.plane.plane(&about.grid, args.refine as usize).naming(&name)?;
+    check_seeds(&about.grid, &seeds).naming(&name)?;
+    args.output.iter().try_for_each(|path| outputs::check_holds_plane(path, &about.grid, plane.axis()))?;
+    let survey = Survey::new(&mut about, field.view(), plane, limits, &|stage| console.next(stage)).naming(&name)?;
+    drop(field);
+
+    console.next("writing");
+    let maps = survey.stored();
+    args.output.iter().try_for_each(|path| maps.write(path, &about, &survey.settings()))?;
+    if let Some(path) = &args.plot {
+        let format = potbox_figures::check_output(path)?;
+        outputs::write_bytes(path, &lines::draw(&maps, &about, &survey.headline(), &[format])?[0])?;
+    }
+    let mut traced = None;
+    if let Some(path) = &args.trace {
+        let traces = survey.traces(&about, Some(&seeds[..]).filter(|seeds| !seeds.is_empty())).naming(&name)?;
+        Traces::write(path, &about, traces.lines().iter().map(Line::points).collect(), traces.values())?;
+        about.warn(traces.warning().map(|warning| format!("in {}, {warning}", name_of(path))));
+        traced = Some(format!("{} lines in {}", traces.lines().len(), name_of(path)));
+    }
+
+    let (mut record, report) = survey.summary(&about);
+    let output = args.output.as_deref().map(name_of);
+    let report = report.gap().row("Output", output.as_deref().unwrap_or("none; give -o FILE to keep the maps"));
+    record["output"] = output.into();
+    console.result(&about, &record, report.row_if("Traced", traced))
+}

@@ -1,0 +1,13 @@
+//! Maps along field lines, and the lines themselves.
+
+mod picture;
+mod place;
+mod stored;
+mod survey;
+mod traces;
+
+pub use picture::draw;
+pub use place::Place;
+pub use stored::{LAYERS, Stored};
+pub use survey::{NEED, Survey};
+pub use traces::{Traces, parse_seed, read_seeds};

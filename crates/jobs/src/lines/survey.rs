@@ -1,0 +1,192 @@
+//! Computing all the maps on a plane, and reporting on them.
+
+use potbox::field_lines::{Helicity, Limits, Maps, Plane, Status, Tracer};
+use potbox::ndarray::{Array2, Zip};
+use potbox::{Estimate, FieldView};
+use serde_json::{Value, json};
+
+use super::stored::Stored;
+use super::traces::{Traces, unfinished};
+use crate::about::About;
+use crate::failure::Result;
+use crate::needs::Need;
+use crate::report::{Report, lengths, number, rough};
+use crate::summary;
+
+/// A field with its vector potential, two splines, and 10% for faces and plans.
+pub const NEED: Need = Need(88);
+/// The lines for a viewer, if the caller gives no seeds.
+const DEFAULT_SEEDS: usize = 400;
+/// The maps' sum may differ from H by this share of it, beyond H's bar, without a warning.
+const SUM_ALLOWANCE: f64 = 0.05;
+
+/// The maps of one field on one plane.
+#[derive(Debug)]
+pub struct Survey {
+    plane: Plane,
+    limits: Limits,
+    tracer: Tracer,
+    line_helicity: Helicity,
+    maps: Maps,
+    /// In Mx, or in grid units.
+    helicity: Array2<f64>,
+    status: Array2<f64>,
+    /// The flux-weighted sum over all faces, in the unit of H.
+    sum: f64,
+    relative_helicity: Estimate,
+}
+
+impl Survey {
+    /// Traces the lines. It calls `starting` before each of its two stages, and adds its warnings to `about`.
+    pub fn new(
+        about: &mut About,
+        field: FieldView,
+        plane: Plane,
+        limits: Limits,
+        starting: &dyn Fn(&str),
+    ) -> Result<Self> {
+        starting("finding the solenoidal part");
+        let budget = potbox::budget(field, about.units)?;
+        let line_helicity = potbox::line_helicity(field, limits)?;
+
+        starting("tracing");
+        let tracer = Tracer::new(field, limits)?;
+        let (maps, weighed) = rayon::join(
+            || Maps::new(&tracer, &plane),
+            || line_helicity.map(&plane).and_then(|map| Ok((line_helicity.sum(Some((&plane, map.view())))?, map))),
+        );
+        let (maps, (sum, mut helicity)) = (maps?, weighed?);
+        let to_maxwell = about.gaussian([1, 2], "Mx").0;
+        Zip::from(&mut helicity).and(maps.status()).for_each(|helicity, &code| {
+            *helicity = if code == Status::Complete as u8 { *helicity * to_maxwell } else { f64::NAN };
+        });
+        let (status, sum) = (maps.status().mapv(f64::from), sum * to_maxwell * to_maxwell);
+        let relative_helicity = budget.relative_helicity();
+
+        about.admit_assumed_gauss();
+        about.warn(unfinished(&|status| maps.count(status)));
+        let negligible = 1e-4 * budget.photospheric_flux().powi(2);
+        if (sum - relative_helicity.value()).abs()
+            > SUM_ALLOWANCE * relative_helicity.value().abs() + relative_helicity.error() + negligible
+        {
+            about.warn(["the field-line helicity does not add up to H: part of H lies on lines that never reach the \
+                         boundary, or the grid does not resolve the lines"]);
+        }
+        Ok(Self { plane, limits, tracer, line_helicity, maps, helicity, status, sum, relative_helicity })
+    }
+
+    /// The maps.
+    pub fn stored(&self) -> Stored<'_> {
+        let (maps, [start, end]) = (&self.maps, self.maps.ends());
+        let [[x0, y0, z0], [x1, y1, z1]] =
+            [start, end].map(|points| [0, 1, 2].map(|a| points.index_axis_move(potbox::ndarray::Axis(0), a)));
+        let (helicity, status) = (self.helicity.view(), self.status.view());
+        Stored {
+            axis: self.plane.axis(),
+            position: self.plane.position(),
+            coordinates: self.plane.coordinates(),
+            layers: [
+                maps.twist(),
+                maps.squashing(),
+                helicity,
+                maps.length(),
+                maps.normal_field(),
+                status,
+                x0,
+                y0,
+                z0,
+                x1,
+                y1,
+                z1,
+            ],
+        }
+    }
+
+    /// H of the solenoidal part.
+    pub fn relative_helicity(&self) -> Estimate {
+        self.relative_helicity
+    }
+
+    /// The settings, as a file records them.
+    pub fn settings(&self) -> String {
+        format!("tolerance={:e} max_length={}", self.limits.tolerance(), self.limits.max_length())
+    }
+
+    /// Whole lines, with their helicity, from `seeds` or else from places on the plane that follow its flux.
+    pub fn traces(&self, about: &About, seeds: Option<&[[f64; 3]]>) -> Result<Traces> {
+        let seeds = seeds.map_or_else(
+            || self.plane.seeds_in_flux(self.maps.normal_field(), DEFAULT_SEEDS),
+            |seeds| Ok(seeds.into()),
+        )?;
+        let to_maxwell = about.gaussian([1, 2], "Mx").0;
+        let helicity = self.line_helicity.at(&seeds)?.into_iter().map(|helicity| helicity * to_maxwell).collect();
+        Ok(Traces::new(&self.tracer, &seeds)?.with_helicity(helicity))
+    }
+
+    /// A line of text that sets the maps' sum beside H.
+    pub fn headline(&self) -> String {
+        let unit = self.relative_helicity.unit();
+        format!(
+            "Field-line helicity adds up to {:.2e} {unit}; H of the solenoidal part is {}",
+            self.sum, self.relative_helicity
+        )
+        .replace("^2", "²")
+    }
+
+    /// The JSON object and the table.
+    pub fn summary(&self, about: &About) -> (Value, Report) {
+        let (stored, [rows, columns], axis) = (self.stored(), self.plane.shape(), self.plane.axis());
+        let counts = Value::from_iter(Status::all().map(|status| (status.to_string(), self.maps.count(status))));
+        let pairs = self.maps.status().into_iter().zip(&self.helicity);
+        let without_helicity =
+            pairs.filter(|&(&code, helicity)| code == Status::Complete as u8 && helicity.is_nan()).count();
+        let range = |name: &str| {
+            [f64::min, f64::max].map(|pick| stored.layer(name).fold(f64::NAN, |most, &value| pick(most, value)))
+        };
+        let names = ["twist", "squashing", "helicity", "length"];
+        let (helicity_unit, total) = (about.gaussian([1, 2], "Mx").1, self.relative_helicity);
+        let record = about.record([json!({
+            "plane": { "axis": axis.to_string(), "position": self.plane.position(), "shape": [rows, columns] },
+            "tolerance": self.limits.tolerance(), "max_length": self.limits.max_length(),
+            "lines": counts, "without_helicity": without_helicity,
+            "ranges": Value::from_iter(names.map(|name| (name, json!(range(name))))), "helicity_unit": helicity_unit,
+            "helicity_sum": self.sum, "relative_helicity": summary::estimate(total),
+        })]);
+
+        let span = |name: &str, unit: &str| format!("{} {unit}", range(name).map(rough).join(" to "));
+        let tally = Status::all().map(|status| format!("{} {status}", self.maps.count(status)));
+        let share = (total.value().abs() > total.error())
+            .then(|| format!(", which is {:.1}% of H", 100.0 * self.sum / total.value()));
+        let report = Report::about(about)
+            .row(
+                "Plane",
+                format!("{axis} = {}, {rows} x {columns} points", lengths(&[self.plane.position()], about.units)),
+            )
+            .row("Lines", Vec::from_iter(tally).join(", "))
+            .row_if(
+                "Without helicity",
+                (without_helicity > 0).then(|| {
+                    format!("{without_helicity} more, where the line of the solenoidal part or of Bp is not complete")
+                }),
+            )
+            .gap()
+            .row(
+                "Twist",
+                format!(
+                    "{}; 99% of the flux has at most {} in size",
+                    span("twist", "turns"),
+                    rough(stored.size_holding(self.maps.twist(), 0.99))
+                ),
+            )
+            .row("Squashing factor Q", span("squashing", "").trim_end())
+            .row("Length", span("length", &crate::pictures::length_unit(about)))
+            .row("Field-line helicity", span("helicity", helicity_unit))
+            .gap()
+            .row(
+                "Its sum over the faces",
+                format!("{} {}{}", number(self.sum), total.unit(), share.unwrap_or_default()),
+            )
+            .row("H, solenoidal part", total);
+        (record, report)
+    }
+}

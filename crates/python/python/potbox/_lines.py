@@ -1,0 +1,191 @@
+"""Maps of twist, squashing factor and helicity along field lines."""
+
+import os
+from typing import Any
+
+import numpy as np
+
+from . import _arrays, _extras, _files, _native, _options, _units
+from ._arrays import Array
+from ._budget import Estimate
+from ._frame import Frame, Rows, warn
+from ._options import PathLike, Ranges
+from ._picture import Picture
+from ._result import Result, number
+
+
+class Lines(Result):
+    """Maps along the field lines through a plane, from `lines`.
+
+    Each map is indexed by the plane's two axes, in the order x, y, z. `x`, `y` and `z` are the coordinates of the
+    plane's points. Where a line does not reach the boundary at both ends its values are NaN, and `status` says why.
+    """
+
+    def __init__(
+        self,
+        frame: Frame,
+        record: str,
+        rows: Rows,
+        coordinates: list[list[float]],
+        layers: Array,
+        texts: list[str],
+    ) -> None:
+        super().__init__(frame, record, rows)
+        self._coordinates, self._layers = coordinates, layers
+        self._headline, self._settings, self._helicity_text = texts
+
+    @property
+    def twist(self) -> Array:
+        """Tw = ∫(∇×B)·B/(4πB²) dl, in turns."""
+        return self._layer(0)
+
+    @property
+    def squashing(self) -> Array:
+        """The squashing factor Q itself, which is at least 2."""
+        return self._layer(1)
+
+    @property
+    def helicity(self) -> Array:
+        """The relative field-line helicity of the solenoidal part, in `helicity_unit`."""
+        known = self._frame.quantities and self.length_unit is not None
+        attached: Array = _units.attach(self._layer(2), "Mx" if known else None)
+        return attached
+
+    @property
+    def length(self) -> Array:
+        """The length of each line, in `length_unit`."""
+        return self._frame.as_length(self._layer(3))
+
+    @property
+    def normal_field(self) -> Array:
+        """The component of B along the plane's axis."""
+        return self._frame.as_field(self._layer(4))
+
+    @property
+    def status(self) -> Array:
+        """0 for a complete line, 1 if it closes on itself, 2 if it meets a null, and 3 if it is endless."""
+        return self._layer(5).astype(np.int32)
+
+    @property
+    def start(self) -> Array:
+        """Where each line starts, in the direction of B: x, y and z, each as a map."""
+        return self._frame.as_length(self._layers[6:9])
+
+    @property
+    def end(self) -> Array:
+        """Where each line ends."""
+        return self._frame.as_length(self._layers[9:12])
+
+    @property
+    def x(self) -> Array:
+        """The coordinates of the plane's points along x. Along its normal there is one."""
+        return self._frame.as_length(self._along("x"))
+
+    @property
+    def y(self) -> Array:
+        """The same along y."""
+        return self._frame.as_length(self._along("y"))
+
+    @property
+    def z(self) -> Array:
+        """The same along z."""
+        return self._frame.as_length(self._along("z"))
+
+    @property
+    def counts(self) -> dict[str, int]:
+        """How many lines are ``complete``, ``closed``, ``null`` and ``endless``."""
+        return dict(self._record["lines"])
+
+    @property
+    def helicity_unit(self) -> str:
+        """``Mx`` or ``grid units``."""
+        return str(self._record["helicity_unit"])
+
+    @property
+    def helicity_sum(self) -> float:
+        """Half the integral of the field-line helicity over all six faces, weighted by |B·n|, in the unit of H."""
+        return self._number("helicity_sum")
+
+    @property
+    def relative_helicity(self) -> Estimate:
+        """H of the solenoidal part, which `helicity_sum` should equal."""
+        found = self._record["relative_helicity"]
+        value, error = number(found["value"]), number(found["error"])
+        return Estimate(value, error, found["unit"], dict(found["error_sources"]), self._helicity_text)
+
+    def plot(self) -> Picture:
+        """The maps side by side, with the inversion line."""
+        return Picture(_native.draw_maps(self._frame, self._given(), self._headline))
+
+    def save(self, path: PathLike, *, force: bool = False) -> None:
+        """Write the maps as ``.npz``, ``.nc``, ``.vti`` or ``.vtr``. An older file is replaced only with ``force``."""
+        _native.write_maps(os.fsdecode(path), self._frame, self._given(), self._settings, force)
+
+    def to_xarray(self) -> Any:
+        """An `xarray.Dataset` of the maps, with the names that a netCDF file of them has."""
+        xarray = _extras.require("xarray", "xarray")
+        normal = self._record["plane"]["axis"]
+        dimensions = tuple("xyz".replace(normal, ""))
+        units = {"twist": "1", "squashing": "1", "helicity": self.length_unit and "Mx", "length": self.length_unit}
+        units |= {"normal_field": self.field_unit, "status": None}
+        units |= {end + axis: self.length_unit for end in ("start", "end") for axis in "xyz"}
+        maps = {
+            name: (dimensions, self.status if name == "status" else layer, {"units": unit} if unit else {})
+            for (name, unit), layer in zip(units.items(), self._layers, strict=True)
+        }
+        axes = {axis: self._along(axis) for axis in dimensions} | {normal: self._along(normal)[0]}
+        records = {"length_unit": self.length_unit, "field_unit": self.field_unit, "time": self.time}
+        return xarray.Dataset(maps, coords=axes, attrs={name: text for name, text in records.items() if text})
+
+    def _layer(self, index: int) -> Array:
+        layer: Array = self._layers[index]
+        return layer
+
+    def _along(self, axis: str) -> Array:
+        plane = self._record["plane"]
+        if axis == plane["axis"]:
+            return np.array([plane["position"]])
+        return np.array(self._coordinates["xyz".replace(plane["axis"], "").index(axis)])
+
+    def _given(self) -> tuple[int, float, list[list[float]], list[Array]]:
+        plane = self._record["plane"]
+        return "xyz".index(plane["axis"]), plane["position"], self._coordinates, list(self._layers)
+
+
+def lines(
+    b: Any,
+    spacing: Any = None,
+    *,
+    plane: str | tuple[str, Any] = "z-low",
+    refine: int = 1,
+    tolerance: float = _native.LINE_TOLERANCE,
+    max_length: float = _native.MAX_LINE_LENGTH,
+    field_unit: Any = None,
+    axes: str | None = None,
+    crop: Ranges | None = None,
+    threads: int | None = None,
+) -> Lines:
+    """Maps of twist, squashing factor, field-line helicity and length, with each line's end points.
+
+    Parameters
+    ----------
+    b, spacing, field_unit, axes, crop
+        The field, as `budget` takes it.
+    plane
+        A coordinate in the grid's unit, as ``"z=2.5"`` or ``("z", 2.5)``, or a face, as ``"x-low"``.
+    refine
+        Cut each cell of the plane into this many each way.
+    tolerance
+        The most error of one step, in cells, from 1e-7 to 0.1.
+    max_length
+        A line is endless after this many diagonals of the box.
+    """
+    cube = _files.as_cube(b, _options.reading(spacing=spacing, field_unit=field_unit, axes=axes, crop=crop), threads)
+    if not isinstance(plane, str):
+        axis, position = plane
+        plane = f"{axis}={float(_units.in_length_unit(position, cube.length_unit))!r}"
+    place = plane, min(_options.counts([refine], 1, "refine")[0], 2**32 - 1)
+    components = _arrays.components(cube._values)
+    result = Lines(cube._frame, *_native.survey(cube._frame, components, place, (tolerance, max_length), threads))
+    warn(result.warnings, already=cube.warnings)
+    return result

@@ -1,0 +1,130 @@
+//! Maps along field lines, and the lines themselves.
+
+use std::path::PathBuf;
+
+use potbox::Axis;
+use potbox::field_lines::{Limits, Tracer, check_seeds};
+use potbox::ndarray::{Array1, Array2, Array3, Ix2};
+use potbox_figures::Format;
+use potbox_jobs::failure::{Failure, Result};
+use potbox_jobs::lines::{self, Place, Stored, Survey, Traces};
+use potbox_jobs::needs::Need;
+use potbox_jobs::outputs::{self, Content};
+use pyo3::prelude::*;
+
+use crate::arrays::{Components, Lent, field_view, give};
+use crate::errors::{parse, raise};
+use crate::frame::{Frame, Rows};
+use crate::pictures::Drawn;
+use crate::work;
+
+/// The plane's axis, its position, the coordinates of its points, and the maps.
+type Given = (usize, f64, [Vec<f64>; 2], [Lent<Ix2>; 12]);
+
+/// The record as JSON, the report, the plane's coordinates, the maps, and as text the picture's headline, the
+/// settings and H.
+type Surveyed = (String, Rows, [Vec<f64>; 2], Py<PyAny>, [String; 3]);
+
+#[pyfunction]
+pub fn survey(
+    py: Python<'_>,
+    frame: Frame,
+    components: Components,
+    place: (String, usize),
+    limits: (f64, f64),
+    threads: Option<i64>,
+) -> PyResult<Surveyed> {
+    let (mut about, limits) = (frame.about()?, Limits::new(limits.0, limits.1).map_err(raise)?);
+    let plane = parse::<Place>(&place.0)?.plane(&about.grid, place.1).map_err(raise)?;
+    let coordinates = plane.coordinates().map(Vec::from);
+    let ((record, report), layers, texts) = work::run(py, threads, move || {
+        lines::NEED.require(&about.grid)?;
+        let (field, [rows, columns]) = (field_view(&about.grid, &components)?, plane.shape());
+        let survey = Survey::new(&mut about, field, plane, limits, &|_| ())?;
+        let mut layers: Array3<f64> = potbox::grid::memory::zeros([lines::LAYERS.len(), rows, columns])?;
+        layers.outer_iter_mut().zip(survey.stored().layers()).for_each(|(mut copy, layer)| copy.assign(&layer));
+        Ok((
+            survey.summary(&about),
+            layers,
+            [survey.headline(), survey.settings(), survey.relative_helicity().to_string()],
+        ))
+    })?;
+    Ok((record.to_string(), report.0, coordinates, give(py, layers), texts))
+}
+
+fn stored((axis, position, [u, v], layers): &Given) -> Result<Stored<'_>> {
+    Stored::new(Axis::ALL[axis % 3], *position, [u, v], layers.each_ref().map(Lent::view))
+}
+
+#[pyfunction]
+pub fn write_maps(
+    py: Python<'_>,
+    path: PathBuf,
+    frame: Frame,
+    maps: Given,
+    settings: String,
+    force: bool,
+) -> PyResult<()> {
+    outputs::check(&path, Content::Maps, &[], force).map_err(raise)?;
+    let about = frame.about()?;
+    work::run_small(py, move || stored(&maps)?.write(&path, &about, &settings))
+}
+
+#[pyfunction]
+pub fn draw_maps(py: Python<'_>, frame: Frame, maps: Given, headline: String) -> PyResult<Drawn> {
+    let about = frame.about()?;
+    let mut drawn =
+        work::run_small(py, move || lines::draw(&stored(&maps)?, &about, &headline, &[Format::Png, Format::Svg]))?;
+    Ok((drawn.remove(0), drawn.remove(0)))
+}
+
+/// All points, the number in each line, the lines' values by name, and any warning.
+type Traced = (Py<PyAny>, Vec<usize>, Vec<(&'static str, Py<PyAny>)>, Option<String>);
+
+#[pyfunction]
+pub fn trace(
+    py: Python<'_>,
+    frame: Frame,
+    components: Components,
+    seeds: Lent<Ix2>,
+    limits: (f64, f64),
+    threads: Option<i64>,
+) -> PyResult<Traced> {
+    let (grid, limits) = (frame.about()?.grid, Limits::new(limits.0, limits.1).map_err(raise)?);
+    let traces = work::run(py, threads, move || {
+        let seeds = points(&seeds)?;
+        check_seeds(&grid, &seeds)?;
+        Need(16).require(&grid)?;
+        Traces::new(&Tracer::new(field_view(&grid, &components)?, limits)?, &seeds)
+    })?;
+    let counts: Vec<usize> = traces.lines().iter().map(|line| line.points().len()).collect();
+    let all: Vec<[f64; 3]> = traces.lines().iter().flat_map(|line| line.points()).copied().collect();
+    let values = traces.values().into_iter().map(|(name, values)| (name, give(py, Array1::from(values)))).collect();
+    Ok((give(py, Array2::from(all)), counts, values, traces.warning()))
+}
+
+#[pyfunction]
+pub fn write_lines(
+    py: Python<'_>,
+    path: PathBuf,
+    frame: Frame,
+    lines: Vec<Lent<Ix2>>,
+    values: Vec<(String, Vec<f64>)>,
+    force: bool,
+) -> PyResult<()> {
+    outputs::check(&path, Content::Lines, &[], force).map_err(raise)?;
+    let about = frame.about()?;
+    let lines = lines.iter().map(points).collect::<Result<Vec<_>>>().map_err(raise)?;
+    work::run_small(py, move || {
+        let values = values.iter().map(|(name, values)| (name.as_str(), values.clone())).collect();
+        Traces::write(&path, &about, lines.iter().map(Vec::as_slice).collect(), values)
+    })
+}
+
+fn points(array: &Lent<Ix2>) -> Result<Vec<[f64; 3]>> {
+    let array = array.view();
+    if array.ncols() != 3 {
+        return Err(Failure::call(format!("the points have shape {:?}; give (n, 3)", array.dim())));
+    }
+    Ok(array.rows().into_iter().map(|row| [row[0], row[1], row[2]]).collect())
+}
