@@ -205,12 +205,12 @@ impl BudgetFigure {
     }
 }
 
-fn with_unit(quantity: &str, unit: Option<impl ToString>) -> String {
+pub(crate) fn with_unit(quantity: &str, unit: Option<impl ToString>) -> String {
     format!("{quantity} ({})", unit.map_or("grid units".into(), |unit| unit.to_string()))
 }
 
 /// A colour limit that lets the strongest 0.2% of a map saturate, so that a few peaks do not wash out the rest.
-fn saturation(values: ArrayView2<f64>) -> f64 {
+pub(crate) fn saturation(values: ArrayView2<f64>) -> f64 {
     let mut sizes: Vec<f64> = values.iter().map(|value| value.abs()).collect();
     let rank = sizes.len() - 1 - sizes.len() / 500;
     let (_, &mut limit, above) = sizes.select_nth_unstable_by(rank, f64::total_cmp);

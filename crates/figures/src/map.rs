@@ -147,7 +147,8 @@ impl<'a> Map<'a> {
         (self.size_within(f64::MAX, height - SURROUND[1])[0] + SURROUND[0]).ceil()
     }
 
-    pub(crate) fn draw(&self, scene: &mut Scene, area: Rect) {
+    /// Draws in `area`, and returns the part of it that the picture itself takes.
+    pub(crate) fn draw(&self, scene: &mut Scene, area: Rect) -> Rect {
         let ([x, y], colours) = (self.axis_scales(), self.colour_scale());
         let inner = scene.title(&self.title, TITLE_SIZE, area).inset(0.0, 14.0, 0.0, frame::BOTTOM_ROOM);
         // Tick labels and margins depend on each other, so settle the ticks on a first guess at the height.
@@ -175,6 +176,7 @@ impl<'a> Map<'a> {
             Rect { left: plot.right() + BAR_GAP, top: centre_y - height / 2.0, width: BAR_WIDTH, height }.snapped();
         self.draw_bar(scene, bar, colours);
         frame::vertical_axis(scene, bar, Edge::Right, &bar_ticks, &self.bar_label, inner.height + 40.0);
+        plot
     }
 
     /// The colour of a pixel, from its centre and its size as fractions of the map.

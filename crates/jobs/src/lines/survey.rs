@@ -2,7 +2,7 @@
 
 use potbox::field_lines::{Helicity, Limits, Maps, Plane, Status, Tracer};
 use potbox::ndarray::{Array2, Zip};
-use potbox::{Estimate, FieldView};
+use potbox::{Estimate, FieldView, Solver};
 use serde_json::{Value, json};
 
 use super::stored::Stored;
@@ -46,7 +46,7 @@ impl Survey {
         starting: &dyn Fn(&str),
     ) -> Result<Self> {
         starting("finding the solenoidal part");
-        let budget = potbox::budget(field, about.units)?;
+        let budget = about.budget(&Solver::new(field.grid(), Default::default())?, field)?;
         let line_helicity = potbox::line_helicity(field, limits)?;
 
         starting("tracing");
@@ -61,7 +61,7 @@ impl Survey {
             *helicity = if code == Status::Complete as u8 { *helicity * to_maxwell } else { f64::NAN };
         });
         let (status, sum) = (maps.status().mapv(f64::from), sum * to_maxwell * to_maxwell);
-        let relative_helicity = budget.relative_helicity();
+        let relative_helicity = budget.solenoidal().relative_helicity();
 
         about.admit_assumed_gauss();
         about.warn(unfinished(&|status| maps.count(status)));
