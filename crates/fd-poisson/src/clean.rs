@@ -77,7 +77,7 @@ fn plan(grid: &Grid, axis: Axis, gradient: &Stencil, degree: usize) -> Result<(M
     // Least squares. The divergence is then minus the adjoint of the gradient, plus the flux through the ends.
     let weights = Quadrature::new(grid, 1).weights(axis).to_owned();
     let pencil = || {
-        let (mass, gradient) = (Array2::from_diag(&weights), dense(gradient));
+        let (mass, gradient) = (Array2::from_diag(&weights), dense(gradient, nodes));
         [gradient.t().dot(&mass).dot(&gradient), mass]
     };
     let adjoint = gradient.transposed(nodes);

@@ -1,7 +1,7 @@
 //! A fast 7-point Poisson solver for a box with Neumann conditions: Case III of Rudenko and Anfinogentov.
 //!
 //! It is direct and of second order: cosine transforms along y and z, and a tridiagonal solve along x.
-//! On a stretched axis, eigenvectors take the place of the cosines. The same steps give [`Poisson::high_order`] and
+//! On a stretched axis, eigenvectors take the place of the cosines. The same steps give [`Galerkin`] and
 //! [`remove_divergence`].
 //!
 //! ```
@@ -17,6 +17,7 @@
 //! ```
 
 mod clean;
+mod galerkin;
 mod laplacian;
 mod mirror;
 mod modes;
@@ -28,5 +29,6 @@ mod transform;
 mod tridiagonal;
 
 pub use clean::{remove_divergence, remove_divergence_in_place};
+pub use galerkin::{Galerkin, GalerkinPotential};
 pub use poisson::Poisson;
 pub use potbox_grid as grid;

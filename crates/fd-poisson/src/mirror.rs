@@ -127,9 +127,9 @@ impl Mirror {
     }
 }
 
-/// A stencil as a square matrix.
-pub(crate) fn dense(stencil: &Stencil) -> Array2<f64> {
-    let mut matrix = Array2::zeros((stencil.outputs(), stencil.outputs()));
+/// A stencil as a matrix.
+pub(crate) fn dense(stencil: &Stencil, inputs: usize) -> Array2<f64> {
+    let mut matrix = Array2::zeros((stencil.outputs(), inputs));
     for (node, mut row) in matrix.outer_iter_mut().enumerate() {
         let (first, weights) = stencil.row(node);
         row.slice_mut(s![first..first + weights.len()]).assign(&ndarray::aview1(weights));

@@ -62,7 +62,8 @@ impl Modes {
         pencil: &dyn Fn() -> [Array2<f64>; 2],
         set_ends: Option<SetEnds>,
     ) -> Result<Self, Error> {
-        let (nodes, symmetric) = (grid.shape()[axis.index()], grid.is_even(axis));
+        let (nodes, widths) = (grid.shape()[axis.index()], grid.widths(axis));
+        let symmetric = widths.iter().zip(widths.iter().rev()).all(|(one, other)| (one - other).abs() <= 1e-11 * one);
         if nodes > MAX_COMPUTED {
             return Err(Error::too_long(axis, nodes, MAX_COMPUTED));
         }

@@ -8,32 +8,20 @@ use potbox_grid::stencil::{Stencil, derivatives};
 use potbox_grid::{Axis, Error, Field, Grid, NormalField, memory};
 
 use crate::laplacian::{AlongX, Laplacian, Source};
-use crate::mirror::{MAX_DEGREE, Mirror, Parity};
-use crate::modes::{Modes, for_each_axis};
+use crate::modes::Modes;
 use crate::tridiagonal::Chain;
 
 /// A plan for Poisson problems on one grid, which may be stretched.
 #[derive(Debug, Clone)]
 pub struct Poisson {
     grid: Grid,
-    /// The order of the differences that give B.
-    order: usize,
     laplacian: OnceLock<Result<Laplacian, Error>>,
 }
 
 impl Poisson {
     /// Plans the 7-point scheme, with ghost nodes for the faces. It is of second order.
     pub fn new(grid: &Grid) -> Self {
-        Self { grid: *grid, order: 2, laplacian: OnceLock::new() }
-    }
-
-    /// Plans Galerkin's method on the piecewise polynomials of degree 7 through the nodes. It is for stretched grids,
-    /// where a cosine series does not fit. No axis may have more than 4096 nodes.
-    pub fn high_order(grid: &Grid) -> Result<Self, Error> {
-        let modes = for_each_axis(|axis| {
-            Modes::of_pencil(grid, axis, &|| Mirror::new(grid, axis, Parity::Even, MAX_DEGREE).pencil(), None)
-        })?;
-        Ok(Self { grid: *grid, order: 10, laplacian: OnceLock::from(Ok(Laplacian::in_modes(grid, modes))) })
+        Self { grid: *grid, laplacian: OnceLock::new() }
     }
 
     /// The φ of zero mean with Δφ = `source`, such that −∇φ has the normal component `faces`.
@@ -60,11 +48,11 @@ impl Poisson {
         Ok(())
     }
 
-    /// Writes B = −∇φ by differences that match the scheme's order, with the normal component taken from `faces`.
+    /// Writes B = −∇φ by second-order differences, with the normal component taken from `faces`.
     pub fn field_into(&self, potential: ArrayView3<f64>, faces: &NormalField, field: &mut Field) -> Result<(), Error> {
         Error::check_shape("the potential", &self.grid.shape(), potential.shape())?;
         self.grid.check_matches(field.grid())?;
-        let stencils = derivatives(&self.grid, self.order).map(|stencil| stencil.scaled(-1.0));
+        let stencils = derivatives(&self.grid, 2).map(|stencil| stencil.scaled(-1.0));
         write_gradient(&stencils, potential, field, |_, slope| slope);
         field.set_normal(faces)
     }

@@ -231,11 +231,14 @@ impl fmt::Display for Grid {
 }
 
 /// The one lasting copy of these nodes, or `None` if they are whole numbers to within `rounding`.
-fn kept_if_stretched(nodes: Vec<f64>, rounding: f64) -> Option<&'static [f64]> {
+fn kept_if_stretched(mut nodes: Vec<f64>, rounding: f64) -> Option<&'static [f64]> {
     static KEPT: Mutex<BTreeMap<Vec<u64>, &'static [f64]>> = Mutex::new(BTreeMap::new());
     if nodes.iter().enumerate().all(|(index, node)| (node - index as f64).abs() <= rounding) {
         return None;
     }
+    // Exactly, so that these nodes give the same grid again.
+    let last = nodes.len() - 1;
+    nodes[last] = last as f64;
     let mut kept = KEPT.lock().unwrap_or_else(PoisonError::into_inner);
     Some(kept.entry(nodes.iter().map(|node| node.to_bits()).collect()).or_insert_with(|| nodes.leak()))
 }

@@ -88,6 +88,6 @@ impl About {
 
     /// Adds the units and the time to a file's contents.
     pub fn label<'a>(&self, output: Output<'a>) -> Output<'a> {
-        self.time.iter().fold(output.units(self.units), Output::time)
+        self.time.iter().fold(output.units(self.units).centring(self.centring), Output::time)
     }
 }

@@ -88,6 +88,16 @@ impl From<potbox::Error> for Failure {
     }
 }
 
+impl From<potbox::field_lines::Error> for Failure {
+    fn from(error: potbox::field_lines::Error) -> Self {
+        match error {
+            potbox::field_lines::Error::Grid(error) => error.into(),
+            potbox::field_lines::Error::MapsTooLarge { .. } => Self::new(Kind::Memory, error),
+            other => Self::data(other),
+        }
+    }
+}
+
 impl From<potbox_formats::Error> for Failure {
     fn from(error: potbox_formats::Error) -> Self {
         match error {

@@ -16,12 +16,15 @@
 
 pub mod about;
 pub mod comparison;
+pub mod extrapolation;
 pub mod failure;
 pub mod input;
+pub mod lines;
 pub mod lists;
 pub mod magnetogram;
 pub mod needs;
 pub mod outputs;
+pub mod pictures;
 pub mod planning;
 pub mod report;
 pub mod series;

@@ -1,25 +1,26 @@
 //! A map of the vertical field, from a file, a model or memory.
 
-use potbox::ndarray::{Array2, Array3, s};
-use potbox::{Field, FieldUnit, Units};
+use potbox::ndarray::{Array2, s};
+use potbox::{FieldUnit, Units};
 use potbox_formats::Spacing;
-use potbox_models::Extrapolation;
+use potbox_models::{DecayIndex, Extrapolation};
 
 use crate::about::About;
+use crate::extrapolation::Extrapolated;
 use crate::failure::{Failure, Result};
 use crate::input::Reading;
 use crate::lists::Ranges;
 use crate::needs::Need;
 use crate::source::Source;
 
-/// The method that an extrapolated field's file records.
-pub const METHOD: &str = "fft-extrapolation";
+/// Four arrays for the horizontal field and its slope, and the index. B and φ later take the place of the four.
+const DECAY_INDEX: Need = Need(45);
 
 /// The part of a map to use, and the box to fill above it.
 #[derive(Debug, Clone, Copy)]
 pub struct Extent {
-    /// The number of nodes along z.
-    pub height: usize,
+    /// The number of nodes along z. The default is the smaller of the counts along x and y.
+    pub height: Option<usize>,
     /// The side of the blocks of pixels that are averaged.
     pub bin: usize,
     /// The pixels to use, before binning.
@@ -28,10 +29,13 @@ pub struct Extent {
     pub pad: Option<[usize; 2]>,
     /// The central nodes of that plane to keep.
     pub cut_out: Option<[usize; 2]>,
+    /// Whether to compute the decay index too.
+    pub decay_index: bool,
 }
 
 /// A map of the vertical field.
 #[derive(Debug)]
+#[non_exhaustive]
 pub struct Magnetogram {
     /// The name in reports.
     pub name: String,
@@ -43,24 +47,47 @@ pub struct Magnetogram {
     pub units: Units,
     /// The observation time.
     pub time: Option<String>,
+    /// What the reader applied.
+    pub notes: Vec<String>,
+    /// What the reader assumed or could not apply.
+    pub warnings: Vec<String>,
 }
 
 impl Magnetogram {
+    /// A map of which nothing else is known.
+    pub fn new(values: Array2<f64>, units: Units) -> Self {
+        let (name, pixel, time, notes, warnings) = Default::default();
+        Self { name, values, pixel, units, time, notes, warnings }
+    }
+
     /// Reads a file, or takes a model's bottom face.
     pub fn load(source: &Source) -> Result<Self> {
+        Self::load_with(source, None, None)
+    }
+
+    /// The same with the caller's unit in the place of the file's, and with the size of the pixels in a window.
+    pub fn load_with(source: &Source, field_unit: Option<FieldUnit>, window: Option<Ranges<2>>) -> Result<Self> {
         let name = source.name();
         match source {
             Source::File(path) => {
-                let map = potbox_formats::read_magnetogram(path)?;
+                let map = if field_unit.is_some() {
+                    potbox_formats::read_map(path)
+                } else {
+                    potbox_formats::read_magnetogram(path)
+                }?;
+                let _ = window;
                 let (pixel, length_unit) = map.pixel_size().unzip();
-                let (units, time) = (Units::new(length_unit, map.field_unit()), map.time().map(String::from));
-                Ok(Self { name, values: map.into_values(), pixel, units, time })
+                let (units, time) =
+                    (Units::new(length_unit, field_unit.or(map.field_unit())), map.time().map(String::from));
+                let (notes, warnings) = (map.notes().to_vec(), map.warnings().to_vec());
+                Ok(Self { name, values: map.into_values(), pixel, units, time, notes, warnings })
             }
             Source::Model(_) => {
                 let input = Reading::default().field(source, Need::NOTHING)?;
-                let [dx, dy, _] = input.about.grid.spacing();
+                let ([dx, dy, _], units) = (input.about.grid.spacing(), input.about.units);
                 let values = input.field.array().slice(s![2, .., .., 0]).to_owned();
-                Ok(Self { name, values, pixel: Some([dx, dy]), units: input.about.units, time: None })
+                let units = Units::new(units.length(), field_unit.or(units.field()));
+                Ok(Self { name, pixel: Some([dx, dy]), ..Self::new(values, units) })
             }
             Source::Components(_) => Err(Failure::data("there is no such file; give one FITS magnetogram")),
         }
@@ -68,34 +95,39 @@ impl Magnetogram {
 
     /// Puts what the caller says in the place of what the file says.
     pub fn overridden(mut self, spacing: Option<Spacing>, field_unit: Option<FieldUnit>) -> Result<Self> {
-        if let Some([dx, dy, dz]) = spacing.map(|spacing| spacing.values()) {
-            if (dz - dx).abs() > 1e-12 * dx {
-                return Err(Failure::call(
-                    "an extrapolation is spaced along z as along x; give --spacing DX or DX,DY,DX",
-                ));
-            }
-            self.pixel = Some([dx, dy]);
+        self.units = Units::new(self.units.length(), field_unit.or(self.units.field()));
+        let Some(spacing) = spacing else { return Ok(self) };
+        let [dx, dy, dz] = spacing.values();
+        if (dz - dx).abs() > 1e-12 * dx {
+            return Err(Failure::call("an extrapolation is spaced along z as along x; give --spacing DX or DX,DY,DX"));
         }
-        let length_unit = spacing.map_or(self.units.length(), |spacing| spacing.unit());
-        self.units = Units::new(length_unit, field_unit.or(self.units.field()));
+        (self.pixel, self.units) = (Some([dx, dy]), Units::new(spacing.unit(), self.units.field()));
         Ok(self)
     }
 
-    /// B and φ above the map.
-    pub fn extrapolate(&self, extent: &Extent) -> Result<(About, Field, Array3<f64>)> {
-        let mut plan = Extrapolation::new(self.values.view(), self.pixel.unwrap_or([1.0; 2]));
+    /// The potential field above the map.
+    pub fn extrapolate(&self, extent: &Extent) -> Result<Extrapolated> {
+        let mut plan = Extrapolation::new(self.values.view(), self.pixel.unwrap_or([1.0; 2])).bin(extent.bin);
         if let Some([x, y]) = extent.window.map(|window| window.within(self.values.dim().into())) {
             plan = plan.window(x, y);
         }
         plan = extent.pad.into_iter().fold(plan, Extrapolation::padded_to);
         plan = extent.cut_out.into_iter().fold(plan, Extrapolation::cut_out);
-        plan = plan.bin(extent.bin).height(extent.height);
+        plan = extent.height.into_iter().fold(plan, Extrapolation::height);
 
-        let mut about = About { time: self.time.clone(), ..About::new(self.name.clone(), plan.grid()?, self.units) };
+        let mut about = About::new(self.name.clone(), plan.grid()?, self.units);
+        (about.time, about.notes, about.warnings) = (self.time.clone(), self.notes.clone(), self.warnings.clone());
         if self.pixel.is_none() {
             about.notes.push("the pixel size is not given, so lengths are in pixels; give it with --spacing".into());
         }
-        Need::FIELD_AND_POTENTIAL.require(&about.grid)?;
-        Ok((about, plan.field()?, plan.potential()?))
+        if extent.decay_index { DECAY_INDEX } else { Need::FIELD_AND_POTENTIAL }.require(&about.grid)?;
+        let index = extent.decay_index.then(|| plan.decay_index()).transpose()?;
+        if index.as_ref().is_some_and(|index| !index.is_open()) {
+            about.warn(["the decay index is that of a periodic field, because the padding is too narrow to take out \
+                         the map's other copies; give a larger --pad"]);
+        }
+        let heights = index.as_ref().map(|index| index.height_of(DecayIndex::CRITICAL));
+        let decay = index.map(DecayIndex::into_values).zip(heights);
+        Ok(Extrapolated { about, field: plan.field()?, potential: plan.potential()?, decay })
     }
 }

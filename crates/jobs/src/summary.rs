@@ -136,7 +136,7 @@ fn diagnostics(budget: &Budget) -> Value {
     })
 }
 
-fn estimate(estimate: Estimate) -> Value {
+pub(crate) fn estimate(estimate: Estimate) -> Value {
     let sources = estimate.error_sources().map(|(source, error)| (source.to_string().replace(' ', "_"), error));
     json!({
         "value": estimate.value(), "error": estimate.error(), "unit": estimate.unit(),

@@ -1,14 +1,17 @@
 //! What a method plans for a grid, and its step from faces to coefficients.
 
+use std::sync::{Arc, OnceLock};
+
 use ndarray::{Array2, ArrayView2};
 use potbox_compensate::{CompensatingField, NetFlux};
-use potbox_fd_poisson::Poisson;
+use potbox_fd_poisson::{Galerkin, Poisson};
 use potbox_fourier_face::{FaceTransform, Plan, Series};
-use potbox_grid::{Axis, Face, Grid, NormalField, Quadrature, memory};
+use potbox_grid::{Axis, Face, Grid, NormalField, memory};
 use potbox_spline2d::Spline;
 use rayon::prelude::*;
 
 use crate::error::Error;
+use crate::nodal::Nodal;
 use crate::options::Method;
 
 #[derive(Debug)]
@@ -16,16 +19,21 @@ pub(crate) enum Engine {
     Transform(Plan),
     /// With one spline for each pair of faces.
     Spline(Plan, Vec<Spline>),
-    /// With the quadrature whose flux it conserves.
-    Poisson(Box<(Poisson, Quadrature)>),
+    Nodal(Nodal),
 }
 
-/// Faces without their net flux, and their series if the method has one.
+#[derive(Debug, Clone)]
+pub(crate) enum Form {
+    Series(Box<Series>),
+    Nodal(Nodal),
+}
+
+/// Faces without their net flux, and the form of their solution.
 #[derive(Debug, Clone)]
 pub(crate) struct Solved {
     pub faces: NormalField,
     pub net_flux: NetFlux,
-    pub series: Option<Series>,
+    pub form: Form,
 }
 
 impl Engine {
@@ -36,16 +44,17 @@ impl Engine {
         memory::require(24 * (nx * nx + ny * ny + nz * nz) + 80 * (nx * ny + ny * nz + nz * nx))?;
         // Each solution takes its origin from its faces.
         let at_zero = grid.with_origin([0.0; 3])?;
-        let on_nodes = |poisson, degree| Engine::Poisson(Box::new((poisson, Quadrature::new(grid, degree))));
         Ok(match method {
-            Method::HighOrder if !grid.is_uniform() => on_nodes(Poisson::high_order(grid)?, Quadrature::DEFAULT_DEGREE),
+            Method::HighOrder if !grid.is_uniform() => {
+                Engine::Nodal(Nodal::Galerkin(Arc::new(Galerkin::new(grid)?), OnceLock::new()))
+            }
             Method::HighOrder => Engine::Transform(Plan::high_order(&at_zero, tolerance)?),
             Method::Fourier => Engine::Transform(Plan::nodal(&at_zero, tolerance)?),
             Method::Spline => {
                 let splines = Axis::ALL.par_iter().map(|&axis| Spline::new(grid.face_shape(axis)));
                 Engine::Spline(Plan::nodal(&at_zero, tolerance)?, splines.collect::<Result<_, _>>()?)
             }
-            Method::FiniteDifference => on_nodes(Poisson::new(grid), 1),
+            Method::FiniteDifference => Engine::Nodal(Nodal::SevenPoint(Arc::new(Poisson::new(grid)), OnceLock::new())),
         })
     }
 
@@ -54,10 +63,13 @@ impl Engine {
         let (plan, splines) = match self {
             Engine::Transform(plan) => (plan, None),
             Engine::Spline(plan, splines) => (plan, Some(splines)),
-            Engine::Poisson(parts) => {
-                let flux = |face: Face, values: ArrayView2<f64>| parts.1.plane(face.axis(), values);
-                let net_flux = NetFlux::of(faces, |face, values| flux(face, values).expect("the faces match the grid"));
-                return Ok(Solved { faces: net_flux.remove_from(faces), net_flux, series: None });
+            Engine::Nodal(nodal) => {
+                let weights = nodal.flux_weights(faces)?;
+                let net_flux = NetFlux::of(faces, |face, values| {
+                    let [u, v] = face.axis().others().map(|axis| &weights[axis.index()]);
+                    u.dot(&values.dot(v))
+                });
+                return Ok(Solved { faces: net_flux.remove_from(faces), net_flux, form: Form::Nodal(nodal.clone()) });
             }
         };
         let rule = |&face: &Face| match splines {
@@ -78,7 +90,7 @@ impl Engine {
         let compensation =
             CompensatingField::new(plan.grid(), Face::ALL.map(|face| flux_through(face, faces.face(face))));
         let series = Series::new(plan, coefficients, faces.peak())?.with_background(compensation.polynomials());
-        Ok(Solved { faces, net_flux, series: Some(series) })
+        Ok(Solved { faces, net_flux, form: Form::Series(Box::new(series)) })
     }
 }
 

@@ -12,6 +12,10 @@ pub enum Error {
     #[error(transparent)]
     Series(potbox_fourier_face::Error),
 
+    /// A seed, a plane or a setting of field lines.
+    #[error(transparent)]
+    Lines(potbox_field_lines::Error),
+
     /// A name that is no [`Method`](crate::Method) or [`Gauge`](crate::Gauge).
     #[error("{name:?} is not a {kind}; use one of {known}")]
     #[non_exhaustive]
@@ -30,6 +34,15 @@ impl From<potbox_fourier_face::Error> for Error {
         match error {
             potbox_fourier_face::Error::Grid(error) => Error::Grid(error),
             other => Error::Series(other),
+        }
+    }
+}
+
+impl From<potbox_field_lines::Error> for Error {
+    fn from(error: potbox_field_lines::Error) -> Self {
+        match error {
+            potbox_field_lines::Error::Grid(error) => Error::Grid(error),
+            other => Error::Lines(other),
         }
     }
 }

@@ -28,6 +28,8 @@ mod budget;
 mod clean;
 mod engine;
 mod error;
+mod lines;
+mod nodal;
 mod options;
 mod solution;
 mod solver;
@@ -36,8 +38,11 @@ mod warning;
 pub use budget::{Budget, ErrorSource, Estimate, HeightProfiles, SecondOrder, Solenoidal, budget, budget_of_samples};
 pub use clean::{Cleaning, clean};
 pub use error::Error;
+pub use lines::line_helicity;
 pub use options::{Gauge, Method};
 pub use potbox_compensate::NetFlux;
+pub use potbox_field_lines as field_lines;
+pub use potbox_force_free as force_free;
 pub use potbox_grid::{
     self as grid, Axis, Centring, Face, Field, FieldUnit, FieldView, Grid, LengthUnit, NormalField, Samples, Side,
     Units, ndarray,

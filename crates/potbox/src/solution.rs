@@ -4,13 +4,13 @@ use std::sync::{Arc, OnceLock};
 
 use ndarray::{Array3, ArrayViewMut3, Zip};
 use potbox_compensate::NetFlux;
-use potbox_fd_poisson::Poisson;
 use potbox_fourier_face::Series;
 use potbox_grid::{Face, Field, Grid, NormalField, interpolate, memory};
 use potbox_vecpot::DeVore;
 
-use crate::engine::{Engine, Solved};
+use crate::engine::{Engine, Form, Solved};
 use crate::error::Error;
+use crate::nodal::get_or_compute;
 use crate::options::{Gauge, Method};
 use crate::warning::Warning;
 
@@ -24,36 +24,18 @@ pub struct Solution {
     method: Method,
     faces: NormalField,
     net_flux: NetFlux,
-    series: Option<Series>,
-    /// The series whose B, added to the Coulomb A, makes A·n zero.
-    gauge_change: OnceLock<Option<Series>>,
-    /// With no series: φ on the nodes, kept once B or points have been asked for.
+    form: Form,
+    /// The potential field whose addition to the Coulomb A makes A·n zero.
+    gauge_change: OnceLock<Form>,
+    /// With no series, φ and B on the nodes, kept once points have been asked for.
     kept_potential: OnceLock<Array3<f64>>,
-    /// With no series: B on the nodes, kept once points have been asked for.
     kept_field: OnceLock<Field>,
 }
 
-enum Form<'a> {
-    Series(&'a Series),
-    Differences(&'a Poisson),
-}
-
 impl Solution {
-    pub(crate) fn new(engine: Arc<Engine>, method: Method, Solved { faces, net_flux, series }: Solved) -> Self {
+    pub(crate) fn new(engine: Arc<Engine>, method: Method, Solved { faces, net_flux, form }: Solved) -> Self {
         let (gauge_change, kept_potential, kept_field) = Default::default();
-        Self { engine, method, faces, net_flux, series, gauge_change, kept_potential, kept_field }
-    }
-
-    fn form(&self) -> Form<'_> {
-        match (&self.series, self.engine.as_ref()) {
-            (Some(series), _) => Form::Series(series),
-            (None, Engine::Poisson(parts)) => Form::Differences(&parts.0),
-            (None, _) => unreachable!("the other engines give a series"),
-        }
-    }
-
-    fn kept_potential(&self, poisson: &Poisson) -> Result<&Array3<f64>, Error> {
-        get_or_compute(&self.kept_potential, || Ok(poisson.solve(&self.faces, None)?))
+        Self { engine, method, faces, net_flux, form, gauge_change, kept_potential, kept_field }
     }
 
     /// The grid of the faces that were solved for.
@@ -89,14 +71,10 @@ impl Solution {
     }
 
     /// Writes φ on the nodes.
-    pub fn potential_into(&self, mut potential: ArrayViewMut3<f64>) -> Result<(), Error> {
-        if let Some(kept) = self.kept_potential.get().filter(|kept| kept.shape() == potential.shape()) {
-            Zip::from(&mut potential).and(kept).par_for_each(|to, &from| *to = from);
-            return Ok(());
-        }
-        match self.form() {
+    pub fn potential_into(&self, potential: ArrayViewMut3<f64>) -> Result<(), Error> {
+        match &self.form {
             Form::Series(series) => Ok(series.potential_into(potential)?),
-            Form::Differences(poisson) => Ok(poisson.solve_into(&self.faces, potential)?),
+            Form::Nodal(nodal) => Ok(nodal.potential_into(&self.faces, potential)?),
         }
     }
 
@@ -109,20 +87,18 @@ impl Solution {
 
     /// Writes B on the nodes.
     pub fn field_into(&self, field: &mut Field) -> Result<(), Error> {
-        match self.form() {
+        match &self.form {
             Form::Series(series) => series.field_into(field)?,
-            Form::Differences(poisson) => {
-                poisson.field_into(self.kept_potential(poisson)?.view(), &self.faces, field)?
-            }
+            Form::Nodal(nodal) => nodal.field_into(&self.faces, field)?,
         }
         Ok(field.set_normal(&self.faces)?)
     }
 
     /// A on the nodes. Finite differences, and stretched grids, give the tangential gauge for the Coulomb one too.
     pub fn vector_potential(&self, gauge: Gauge) -> Result<Field, Error> {
-        match (self.form(), gauge) {
+        match (&self.form, gauge) {
             (_, Gauge::DeVore(start)) => Ok(DeVore::new(self.grid()).vector_potential(&self.field()?, start)?),
-            (Form::Differences(_), _) => {
+            (Form::Nodal(_), _) => {
                 let in_devore_gauge = self.vector_potential(Gauge::DeVore(Face::TOP))?;
                 Ok(potbox_fd_poisson::remove_divergence(&in_devore_gauge, &self.faces.map(|_, _| 0.0))?)
             }
@@ -160,9 +136,9 @@ impl Solution {
 
     /// B at points in the box. The series methods sum their series; finite differences interpolate between nodes.
     pub fn field_at_points(&self, points: &[[f64; 3]]) -> Result<Vec<[f64; 3]>, Error> {
-        match self.form() {
+        match &self.form {
             Form::Series(series) => Ok(series.field_at(&self.offsets(points)?)?),
-            Form::Differences(_) => {
+            Form::Nodal(_) => {
                 let field = get_or_compute(&self.kept_field, || self.field())?;
                 Ok(interpolate::at_points(self.grid(), field.view().components(), points)?)
             }
@@ -171,12 +147,14 @@ impl Solution {
 
     /// φ at points in the box.
     pub fn potential_at_points(&self, points: &[[f64; 3]]) -> Result<Vec<f64>, Error> {
-        match self.form() {
+        match &self.form {
             Form::Series(series) => Ok(series.potential_at(&self.offsets(points)?)?),
-            Form::Differences(poisson) => {
-                Ok(interpolate::at_points(self.grid(), [self.kept_potential(poisson)?.view()], points)?
-                    .into_flattened())
-            }
+            Form::Nodal(_) => Ok(interpolate::at_points(
+                self.grid(),
+                [get_or_compute(&self.kept_potential, || self.potential())?.view()],
+                points,
+            )?
+            .into_flattened()),
         }
     }
 
@@ -197,7 +175,7 @@ impl Solution {
 
     /// The series, if it gives A in this gauge.
     fn series_in(&self, gauge: Gauge) -> Option<&Series> {
-        match (self.form(), gauge) {
+        match (&self.form, gauge) {
             (Form::Series(series), Gauge::Coulomb | Gauge::Tangential) => Some(series),
             _ => None,
         }
@@ -210,20 +188,12 @@ impl Solution {
         }
         let change = get_or_compute(&self.gauge_change, || {
             let normal = NormalField::of(&self.vector_potential(Gauge::Coulomb)?);
-            Ok(self.engine.solve(&normal.map(|_, value| -value))?.series)
+            self.engine.solve(&normal.map(|_, value| -value)).map(|solved| solved.form)
         })?;
-        Ok(change.as_ref())
+        Ok(if let Form::Series(series) = change { Some(series) } else { None })
     }
 
     fn offsets(&self, points: &[[f64; 3]]) -> Result<Vec<[f64; 3]>, Error> {
         points.iter().map(|&point| Ok(self.grid().offset_of(point)?)).collect()
-    }
-}
-
-/// Holds no lock while it computes: the work runs on rayon, whose threads may be waiting for the same cell.
-fn get_or_compute<T>(cell: &OnceLock<T>, compute: impl FnOnce() -> Result<T, Error>) -> Result<&T, Error> {
-    match cell.get() {
-        Some(value) => Ok(value),
-        None => compute().map(|value| cell.get_or_init(|| value)),
     }
 }

@@ -1,19 +1,17 @@
 //! The work on whole fields that needs no plan.
 
-use potbox::ndarray::{Ix2, Ix3};
-use potbox::{Gauge, Units};
+use potbox::Gauge;
+use potbox::ndarray::Ix3;
 use potbox_jobs::comparison::{self, Side};
-use potbox_jobs::magnetogram::{Extent, METHOD, Magnetogram};
 use potbox_jobs::needs::Need;
 use potbox_jobs::summary;
 use potbox_vecpot::DeVore;
 use pyo3::exceptions::PyValueError;
 use pyo3::prelude::*;
-use serde_json::json;
 
 use crate::arrays::{Components, Lent, field_view, give};
-use crate::errors::{parse, parse_if_given, raise};
-use crate::frame::{Frame, Rows, to_json};
+use crate::errors::parse;
+use crate::frame::{Frame, Rows};
 use crate::work;
 
 #[pyfunction]
@@ -64,43 +62,4 @@ pub fn compare(py: Python<'_>, field: Compared, reference: Compared, threads: Op
         let (_, record, report) = comparison::compare(&field?, &reference?)?;
         Ok((record.to_string(), report.0))
     })
-}
-
-/// `potbox._magnetogram.Map`.
-#[derive(FromPyObject)]
-pub struct Map {
-    name: String,
-    values: Lent<Ix2>,
-    pixel: Option<[f64; 2]>,
-    length_unit: Option<String>,
-    field_unit: Option<String>,
-    time: Option<String>,
-}
-
-/// `potbox._magnetogram.Extent`.
-#[derive(FromPyObject)]
-pub struct GivenExtent {
-    height: usize,
-    bin: usize,
-    window: Option<String>,
-    pad: Option<[usize; 2]>,
-    cut_out: Option<[usize; 2]>,
-}
-
-#[pyfunction]
-pub fn extrapolate(
-    py: Python<'_>,
-    map: Map,
-    spacing: Option<String>,
-    extent: GivenExtent,
-    threads: Option<i64>,
-) -> PyResult<(String, Py<PyAny>, Py<PyAny>)> {
-    let units = Units::new(parse_if_given(&map.length_unit)?, parse_if_given(&map.field_unit)?);
-    let values = map.values.view().to_owned();
-    let map = Magnetogram { name: map.name, values, pixel: map.pixel, units, time: map.time };
-    let map = map.overridden(parse_if_given(&spacing)?, None).map_err(raise)?;
-    let GivenExtent { height, bin, window, pad, cut_out } = extent;
-    let extent = Extent { height, bin, window: parse_if_given(&window)?, pad, cut_out };
-    let (about, field, potential) = work::run(py, threads, move || map.extrapolate(&extent))?;
-    Ok((to_json(&about, json!({ "method": METHOD })), give(py, field.into_array()), give(py, potential)))
 }

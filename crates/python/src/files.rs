@@ -6,12 +6,10 @@ use potbox::ndarray::Ix3;
 use potbox_formats::Output;
 use potbox_jobs::failure::Naming;
 use potbox_jobs::input::Reading;
-use potbox_jobs::magnetogram::Magnetogram;
 use potbox_jobs::needs::Need;
 use potbox_jobs::outputs::{self, Content};
 use potbox_jobs::source::Source;
 use pyo3::prelude::*;
-use serde_json::json;
 
 use crate::arrays::{Components, Lent, field_view, give};
 use crate::errors::{parse_if_given, raise};
@@ -88,18 +86,6 @@ pub fn load(
         input.potential.map(|potential| give(py, potential)),
         input.vector_potential.map(|potential| give(py, potential.into_array())),
     ))
-}
-
-/// The values, and the rest of a `Map` as JSON.
-#[pyfunction]
-pub fn load_magnetogram(py: Python<'_>, source: GivenSource, threads: Option<i64>) -> PyResult<(Py<PyAny>, String)> {
-    let source = source.source()?;
-    let map = work::run(py, threads, move || Magnetogram::load(&source).naming(&source.name()))?;
-    let rest = json!({
-        "name": map.name, "pixel": map.pixel, "length_unit": map.units.length().map(|unit| unit.to_string()),
-        "field_unit": map.units.field().map(|unit| unit.to_string()), "time": map.time,
-    });
-    Ok((give(py, map.values), rest.to_string()))
 }
 
 /// B, φ, A with its gauge, and the method.

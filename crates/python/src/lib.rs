@@ -5,6 +5,8 @@ mod errors;
 mod fields;
 mod files;
 mod frame;
+mod lines;
+mod magnetogram;
 mod pictures;
 mod series;
 mod solver;
@@ -17,11 +19,15 @@ mod native {
     use pyo3::prelude::*;
 
     #[pymodule_export]
-    use crate::fields::{clean, compare, devore, extrapolate};
+    use crate::fields::{clean, compare, devore};
     #[pymodule_export]
-    use crate::files::{load, load_magnetogram, source_name, write};
+    use crate::files::{load, source_name, write};
     #[pymodule_export]
     use crate::frame::{axis_geometry, crop, describe, parse_field_unit, parse_gauge, parse_spacing, tidy_time};
+    #[pymodule_export]
+    use crate::lines::{draw_maps, survey, trace, write_lines, write_maps};
+    #[pymodule_export]
+    use crate::magnetogram::{draw_extrapolation, extrapolate, write_extrapolation};
     #[pymodule_export]
     use crate::pictures::{draw_budget, draw_chart, draw_map, save_picture};
     #[pymodule_export]
@@ -34,6 +40,12 @@ mod native {
 
     #[pymodule_export]
     const DEFAULT_TOLERANCE: f64 = potbox::Solver::DEFAULT_TOLERANCE;
+
+    #[pymodule_export]
+    const LINE_TOLERANCE: f64 = potbox::field_lines::Limits::DEFAULT_TOLERANCE;
+
+    #[pymodule_export]
+    const MAX_LINE_LENGTH: f64 = potbox::field_lines::Limits::DEFAULT_MAX_LENGTH;
 
     #[pyfunction]
     fn run(py: Python<'_>, args: Vec<OsString>) -> u8 {

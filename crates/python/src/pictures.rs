@@ -1,13 +1,13 @@
 //! Pictures, drawn in both formats at once so that Python holds nothing but bytes.
 
-use std::io::Write;
 use std::path::PathBuf;
 
-use potbox::grid::output::write_atomically;
+use potbox::Axis;
 use potbox::ndarray::Ix2;
-use potbox_figures::{BudgetFigure, Chart, Colour, Format, Map, Palette, Series};
-use potbox_jobs::failure::{Naming, Result};
+use potbox_figures::{Chart, Colour, Format, Palette, Series};
+use potbox_jobs::failure::Result;
 use potbox_jobs::outputs::{self, Content};
+use potbox_jobs::pictures;
 use pyo3::prelude::*;
 
 use crate::arrays::{Components, Lent, field_view};
@@ -16,11 +16,11 @@ use crate::frame::Frame;
 use crate::work;
 
 /// PNG, then SVG.
-type Drawn = (Vec<u8>, Vec<u8>);
+pub type Drawn = (Vec<u8>, Vec<u8>);
 
 const COLOURS: [Colour; 4] = [Colour::BLACK, Colour::BLUE, Colour::RED, Colour::GREEN];
 
-fn both(render: impl Fn(Format) -> Result<Vec<u8>, potbox_figures::Error>) -> Result<Drawn> {
+pub fn both(render: impl Fn(Format) -> Result<Vec<u8>, potbox_figures::Error>) -> Result<Drawn> {
     Ok((render(Format::Png)?, render(Format::Svg)?))
 }
 
@@ -35,7 +35,7 @@ pub fn draw_budget(
     let about = frame.about()?;
     work::run(py, threads, move || {
         let (field, potential) = (field_view(&about.grid, &field)?, field_view(&about.grid, &potential)?);
-        let figure = BudgetFigure::new(field, potential, about.units)?.title(&about.name);
+        let figure = pictures::budget(&about, field, potential)?;
         both(|format| figure.render(format))
     })
 }
@@ -45,15 +45,8 @@ pub fn draw_budget(
 pub fn draw_map(py: Python<'_>, frame: Frame, values: Lent<Ix2>, title: String) -> PyResult<Drawn> {
     let about = frame.about()?;
     work::run_small(py, move || {
-        let [x, y, _] = [0, 1, 2].map(|a| [0.0, about.grid.lengths()[a]].map(|end| about.grid.origin()[a] + end));
-        let length = about.units.length().map_or("grid units".into(), |unit| unit.to_string());
-        let map = Map::new(values.view())
-            .extent(x, y)
-            .palette(Palette::Magnetogram)
-            .title(title)
-            .x_label(format!("x ({length})"))
-            .y_label(format!("y ({length})"))
-            .bar_label(about.units.field().map_or("Bz".into(), |unit| format!("Bz ({unit})")));
+        let map = pictures::horizontal_map(&about, values.view()).palette(Palette::Magnetogram);
+        let map = map.title(title).bar_label(pictures::field_label(&about, Axis::Z));
         both(|format| map.render(format))
     })
 }
@@ -83,5 +76,5 @@ pub fn draw_chart(
 pub fn save_picture(path: PathBuf, png: &[u8], svg: &[u8], force: bool) -> PyResult<()> {
     outputs::check(&path, Content::Picture, &[], force).map_err(raise)?;
     let bytes = if potbox_figures::check_output(&path).map_err(raise)? == Format::Png { png } else { svg };
-    write_atomically(&path, |file| file.write_all(bytes)).naming(&outputs::cannot_write(&path)).map_err(raise)
+    outputs::write_bytes(&path, bytes).map_err(raise)
 }

@@ -1,5 +1,7 @@
 //! The subcommands, their flags and their help.
 
+pub mod extrapolate;
+pub mod lines;
 pub mod planning;
 pub mod reading;
 pub mod values;
@@ -9,7 +11,7 @@ use std::path::PathBuf;
 use clap::{Args, Parser, Subcommand};
 use potbox::{FieldUnit, Gauge};
 use potbox_formats::Spacing;
-use potbox_jobs::lists::{Ranges, counts};
+use potbox_jobs::lists::counts;
 use potbox_jobs::source::Source;
 use potbox_models::Model;
 
@@ -75,9 +77,12 @@ Examples:
     /// Compute the potential field above a magnetogram, by FFT
     #[command(after_help = "\
 Examples:
-  potbox extrapolate Br.fits -o box.npz --height 128 --window 200:500,50:330
+  potbox extrapolate Br.fits -o box.npz --height 128 --window 200:500,50:330 --decay-index
   potbox extrapolate Br.fits -o box.npz --height 256 --bin 2 --pad 768,768 --cut-out 300,300")]
-    Extrapolate(Extrapolate),
+    Extrapolate(extrapolate::Extrapolate),
+
+    /// Map twist, squashing factor and helicity along field lines
+    Lines(lines::Lines),
 
     /// Remove a field's divergence, and report what changed
     #[command(after_help = "\
@@ -164,44 +169,6 @@ pub struct Solve {
 
     #[command(flatten)]
     pub reading: ReadingFlags,
-}
-
-#[derive(Debug, Args)]
-pub struct Extrapolate {
-    /// A FITS image of the vertical field, or model:NAME for the bottom face of a built-in field
-    #[arg(value_parser = source())]
-    pub magnetogram: Source,
-
-    #[arg(long, short, value_name = "OUT", help = OUTPUT)]
-    pub output: PathBuf,
-
-    /// The number of nodes along z. They are as far apart as those along x
-    #[arg(long, value_name = "NZ")]
-    pub height: usize,
-
-    /// Average blocks of N by N pixels
-    #[arg(long, value_name = "N", default_value_t = 1, value_parser = clap::value_parser!(u16).range(1..))]
-    pub bin: u16,
-
-    /// Use only these pixels, counted from 0 before binning. Each end is excluded
-    #[arg(long, value_name = "X0:X1,Y0:Y1")]
-    pub window: Option<Ranges<2>>,
-
-    /// The size of the periodic plane, in binned pixels [default: at least twice the data]
-    #[arg(long, value_name = "NX,NY", value_parser = counts::<2>)]
-    pub pad: Option<[usize; 2]>,
-
-    /// Keep this many central nodes of that plane [default: the extent of the data]
-    #[arg(long, value_name = "NX,NY", value_parser = counts::<2>)]
-    pub cut_out: Option<[usize; 2]>,
-
-    /// The size of a pixel before binning, in place of the file's, as in 0.36Mm
-    #[arg(long, value_name = "DX[,DY,DZ]", allow_hyphen_values = true)]
-    pub spacing: Option<Spacing>,
-
-    /// The unit of the values, in place of the file's: G, mT or T
-    #[arg(long, value_name = "UNIT")]
-    pub field_unit: Option<FieldUnit>,
 }
 
 #[derive(Debug, Args)]

@@ -1,32 +1,37 @@
 //! `potbox extrapolate`
 
-use potbox_formats::Output;
 use potbox_jobs::failure::{Naming, Result};
-use potbox_jobs::magnetogram::{Extent, METHOD, Magnetogram};
+use potbox_jobs::magnetogram::{Extent, Magnetogram};
 use potbox_jobs::outputs::{self, Content};
-use potbox_jobs::report::Report;
 use potbox_jobs::source::name_of;
-use serde_json::json;
 
-use crate::arguments::Extrapolate;
+use crate::arguments::extrapolate::Extrapolate;
 use crate::console::Console;
 
 pub fn run(args: &Extrapolate, force: bool, console: &Console) -> Result<()> {
-    outputs::check(&args.output, Content::Cube, std::slice::from_ref(&args.magnetogram), force)?;
+    let inputs = std::slice::from_ref(&args.magnetogram);
+    if args.decay_index {
+        outputs::check_holds(&args.output, "the decay index")?;
+    }
+    outputs::check(&args.output, Content::Cube, inputs, force)?;
+    args.plot.iter().try_for_each(|path| outputs::check(path, Content::Picture, inputs, force))?;
+    let Extrapolate { height, window, pad, cut_out, decay_index, .. } = *args;
+    let extent = Extent { height, bin: args.bin.into(), window, pad, cut_out, decay_index };
+
     console.start(3, "reading");
-    let map = Magnetogram::load(&args.magnetogram).naming(&args.magnetogram.name())?;
-    let map = map.overridden(args.spacing, args.field_unit)?;
+    let name = args.magnetogram.name();
+    let map =
+        Magnetogram::load_with(&args.magnetogram, args.field_unit, window).naming(&name)?.overridden(args.spacing, None)?;
 
     console.next("extrapolating");
-    let extent =
-        Extent { height: args.height, bin: args.bin.into(), window: args.window, pad: args.pad, cut_out: args.cut_out };
-    let (about, field, potential) = map.extrapolate(&extent).naming(&map.name)?;
+    let result = map.extrapolate(&extent).naming(&name)?;
 
     console.next("writing");
-    let output = about.label(Output::new(&field)).potential(potential.view()).method(METHOD);
-    outputs::write_cube(&args.output, &output)?;
+    let arrays = result.arrays();
+    arrays.write(&args.output, &result.about)?;
+    args.plot.iter().try_for_each(|path| arrays.figure(&result.about).save(path))?;
 
-    let output = name_of(&args.output);
-    let report = Report::about(&about).row("Output", &output);
-    console.result(&about, &about.record([json!({ "output": output })]), report)
+    let (output, (mut record, report)) = (name_of(&args.output), result.summary());
+    record["output"] = output.as_str().into();
+    console.result(&result.about, &record, report.row("Output", &output))
 }

@@ -5,6 +5,7 @@ mod clean;
 mod compare;
 mod extrapolate;
 mod info;
+mod lines;
 mod model;
 mod solve;
 
@@ -25,6 +26,7 @@ pub fn run(call: Call) -> Result<()> {
             Command::Budget(args) => budget::run(args, call.force, console),
             Command::Solve(args) => solve::run(args, call.force, console),
             Command::Extrapolate(args) => extrapolate::run(args, call.force, console),
+            Command::Lines(args) => lines::run(args, call.force, console),
             Command::Clean(args) => clean::run(args, call.force, console),
             Command::Compare(args) => compare::run(args, console),
             Command::Info(args) => info::run(args, console),

@@ -1,9 +1,11 @@
 //! How smooth a field is along the normal of each face, and so what degree of polynomial may lean on that face.
 
-use crate::{Axis, Face, FieldView, Side};
+use ndarray::ArrayView3;
+
+use crate::{Axis, Face, FieldView, Grid, NormalField, Side};
 
 /// The most terms of Newton's series that are looked at.
-const TERMS: usize = 10;
+const TERMS: usize = 12;
 /// Lines are sampled this many times along each axis of a face, at most.
 const SAMPLES: usize = 96;
 /// If the terms never fall below this share of the first, the data are rough, and no polynomial helps.
@@ -16,7 +18,21 @@ pub struct Smoothness([Vec<f64>; 6]);
 impl Smoothness {
     /// Measures a field near its faces.
     pub fn of(field: FieldView) -> Self {
-        Self(Face::ALL.map(|face| squared_terms(field, face)))
+        let sheets = |face: Face| field.components().map(|component| face.axis().sheets(component));
+        Self(Face::ALL.map(|face| squared_terms(field.grid(), face, &sheets(face))))
+    }
+
+    /// Measures the normal component on the four faces that meet each face, near their edges.
+    pub fn at_edges(faces: &NormalField) -> Self {
+        Self(Face::ALL.map(|face| {
+            let sheet = |other: Face| {
+                let values = faces.face(other);
+                let along_rows = if other.axis().others()[0] == face.axis() { values } else { values.reversed_axes() };
+                along_rows.insert_axis(ndarray::Axis(0))
+            };
+            let sheets: Vec<_> = Face::ALL.into_iter().filter(|other| other.axis() != face.axis()).map(sheet).collect();
+            squared_terms(faces.grid(), face, &sheets)
+        }))
     }
 
     /// The degree at which the terms stop falling at one face, or 0 if it is rough.
@@ -53,8 +69,9 @@ fn best_degree(squares: &[f64]) -> usize {
     squares.iter().rposition(|&square| square <= allowed).unwrap_or(0)
 }
 
-fn squared_terms(field: FieldView, face: Face) -> Vec<f64> {
-    let (grid, w) = (field.grid(), face.axis());
+/// The arrays' middle index runs along the normal of the face.
+fn squared_terms(grid: &Grid, face: Face, arrays: &[ArrayView3<f64>]) -> Vec<f64> {
+    let w = face.axis();
     let (nodes, count) = (grid.in_cells(w), grid.shape()[w.index()]);
     let inward: Vec<usize> = (0..count.min(TERMS + 1)).map(|depth| face.side().node(count).abs_diff(depth)).collect();
     let depths: Vec<f64> = inward.iter().map(|&node| (nodes[node] - nodes[inward[0]]).abs()).collect();
@@ -67,17 +84,18 @@ fn squared_terms(field: FieldView, face: Face) -> Vec<f64> {
             .collect()
     };
     let weights: Vec<Vec<f64>> = (1..inward.len()).map(weights_of).collect();
-    let [rows, columns] = grid.face_shape(w).map(mirrored_samples);
     let (mut squares, mut line) = (vec![0.0; weights.len()], vec![0.0; inward.len()]);
-    for values in field.components().map(|component| w.sheets(component)) {
+    for values in arrays {
+        let [rows, columns] = [values.dim().0, values.dim().2].map(mirrored_samples);
+        let share = 1.0 / (rows.len() * columns.len()) as f64;
         for (u, v) in rows.iter().flat_map(|&u| columns.iter().map(move |&v| (u, v))) {
             line.iter_mut().zip(&inward).for_each(|(value, &node)| *value = values[[u, node, v]]);
             for (square, weights) in squares.iter_mut().zip(&weights) {
-                *square += weights.iter().zip(&line).map(|(weight, value)| weight * value).sum::<f64>().powi(2);
+                *square += share * weights.iter().zip(&line).map(|(weight, value)| weight * value).sum::<f64>().powi(2);
             }
         }
     }
-    squares.iter().map(|square| square / (rows.len() * columns.len()) as f64).collect()
+    squares
 }
 
 /// Evenly spread nodes that a mirror maps onto themselves, so that it cannot change the choice of degree.

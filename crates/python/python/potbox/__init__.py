@@ -18,11 +18,13 @@ from ._cube import Cube
 from ._fields import Cleaning, Comparison, clean, compare, vector_potential
 from ._files import model, read, write
 from ._frame import PotboxWarning
-from ._magnetogram import extrapolate
+from ._lines import Lines, lines
+from ._magnetogram import Extrapolation, extrapolate
 from ._picture import Picture
 from ._series import budget_series
 from ._solution import Solution
 from ._solver import Solver, budget, solve
+from ._traces import Traces, trace
 
 __version__: str = _native.VERSION
 
@@ -32,18 +34,23 @@ __all__ = [
     "Comparison",
     "Cube",
     "Estimate",
+    "Extrapolation",
+    "Lines",
     "Picture",
     "PotboxWarning",
     "Solution",
     "Solver",
+    "Traces",
     "budget",
     "budget_series",
     "clean",
     "compare",
     "extrapolate",
+    "lines",
     "model",
     "read",
     "solve",
+    "trace",
     "vector_potential",
     "write",
 ]

@@ -8,6 +8,7 @@ from typing import Any
 from . import _arrays, _idl, _native, _options
 from ._cube import Cube, adjusted, assemble
 from ._frame import Frame, warn
+from ._magnetogram import Extrapolation
 from ._options import PathLike, Ranges, Reading, Source
 from ._solution import Solution
 
@@ -59,6 +60,8 @@ def write(
     ``vector_potential``. A file that exists is replaced only with ``force``, and only once the new one is whole.
     """
     reading = _options.reading(spacing=spacing)
+    if isinstance(b, Extrapolation) and spacing is None and not vector_potential:
+        return b._write(path, force, threads)
     if isinstance(b, Solution):
         if spacing is not None:
             raise ValueError("a solution has its spacing already; give it to solve")
