@@ -41,6 +41,8 @@ mod time;
 mod writers;
 
 pub use containers::{read, read_components};
+#[cfg(feature = "fits")]
+pub use conventions::sharp::{VectorMagnetogram, read_sharp, read_vector_magnetogram};
 pub use cube::Cube;
 pub use error::Error;
 pub use interpret::axes::AxisOrder;

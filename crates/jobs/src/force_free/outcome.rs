@@ -1,0 +1,236 @@
+//! A fit with its spread, as JSON, as a table, as a file's contents and as a picture.
+
+use std::ops::ControlFlow;
+
+use potbox::force_free::{ForceFree, Observation};
+use potbox::{Budget, Field};
+use potbox_figures::ForceFreeFigure;
+use potbox_formats::Output;
+use serde_json::{Value, json};
+
+use super::fitting::Fitting;
+use super::given::Given;
+use super::model::Model;
+use super::picture::picture;
+use super::settings::Settings;
+use super::spread::{self, Variant};
+use crate::about::About;
+use crate::failure::Result;
+use crate::planning::Planning;
+use crate::report::{Report, number, rough};
+use crate::summary;
+
+/// Above this misfit the field has little to do with the magnetogram.
+const LARGE_MISFIT: f64 = 0.5;
+
+/// A force-free field, and what is known of it.
+#[derive(Debug)]
+#[non_exhaustive]
+pub struct Outcome {
+    /// Its description, with every warning.
+    pub about: About,
+    /// B on the nodes.
+    pub field: Field,
+    /// The bottom plane that it was fitted to.
+    pub observed: Observation,
+    /// Its budget.
+    pub budget: Budget,
+    /// The JSON object of the budget, with the fit under `force_free` and any spread beside each value.
+    pub record: Value,
+    /// The same as a table.
+    pub report: Report,
+    /// A shorter table, of the fit and the main values.
+    pub brief: Report,
+}
+
+/// Fits, and repeats the fit for the spread if that is asked for. `watch` hears what is being done, and may break it off.
+pub fn run(
+    given: &Given,
+    fitting: &Fitting,
+    planning: &Planning,
+    watch: &mut dyn FnMut(&str) -> ControlFlow<()>,
+) -> Result<Outcome> {
+    let settings = Settings::new(given, fitting)?;
+    let changes = if fitting.spread { spread::changes(&settings) } else { Vec::new() };
+    let fits = changes.len() + 1;
+    let mut fit = |index: usize, settings: &Settings| {
+        let count = if fits > 1 { format!("fit {} of {fits}, ", index + 1) } else { String::new() };
+        Model::new(given, settings, planning, &mut |doing| watch(&format!("{count}{doing}")))
+    };
+    // The variants come first, so that only one field is ever held. Each starts afresh, as a run of its own would.
+    let mut variants = Vec::new();
+    for (change, settings) in changes {
+        let Model { fit, budget, .. } = fit(variants.len(), &settings)?;
+        variants.push(Variant { change, settings, converged: fit.converged(), budget });
+    }
+    let mut model = fit(variants.len(), &settings)?;
+    let doubts = doubts(&model, &variants);
+    model.about.warn(doubts);
+
+    let (mut record, mut report) = summary::budget(&mut model.about, planning.method, &model.budget);
+    record["force_free"] = json!({
+        "converged": model.fit.converged(), "steps": model.fit.steps(), "change": model.fit.change(),
+        "misfit": model.misfit, "settings": settings.record(),
+        "variants": variants.iter().map(Variant::record).collect::<Value>(),
+    });
+    if fitting.spread {
+        spread::add(&model.budget, &variants, &mut record, &mut report);
+    }
+    report = fit_rows(report.gap(), &model, &settings);
+    if fitting.spread {
+        report = report.gap().row("Spread, over this and", format!("{:14} Relative helicity", "Free energy"));
+        report = variants.iter().fold(report, |report, variant| variant.row(report));
+    }
+    let brief = main_rows(fit_rows(Report::about(&model.about).gap(), &model, &settings), &model.budget);
+    let Model { about, field, observed, budget, .. } = model;
+    Ok(Outcome { about, field, observed, budget, record, report, brief })
+}
+
+fn doubts(model: &Model, variants: &[Variant]) -> Vec<String> {
+    let unconverged = (!model.fit.converged()).then(|| {
+        format!(
+            "the fit did NOT converge in {} steps, so its field depends on where it was stopped; \
+             give more --steps, or more --smoothing",
+            model.fit.steps()
+        )
+    });
+    let unsettled: Vec<&str> =
+        variants.iter().filter(|variant| !variant.converged).map(|variant| variant.change).collect();
+    let unsettled = (!unsettled.is_empty()).then(|| {
+        format!(
+            "the spread may be too narrow, because these fits did not converge: {}; give more --steps",
+            unsettled.join(", ")
+        )
+    });
+    let misfit = (model.misfit > LARGE_MISFIT).then(|| {
+        format!(
+            "the misfit on the bottom is {}, so the field does not follow the observed one; the data may be mostly \
+             noise, or far from force-free",
+            rough(model.misfit)
+        )
+    });
+    [unconverged, unsettled, misfit].into_iter().flatten().collect()
+}
+
+fn convergence(converged: bool, steps: usize) -> String {
+    format!("{} after {steps} steps", if converged { "converged" } else { "NOT converged" })
+}
+
+fn fit_rows(report: Report, model: &Model, settings: &Settings) -> Report {
+    let change = Some(model.fit.change()).filter(|change| change.is_finite()).map_or(String::new(), |change| {
+        format!(
+            "; the last 20 changed it by {}, and the limit is {}",
+            rough(change),
+            rough(ForceFree::DEFAULT_TOLERANCE)
+        )
+    });
+    let short = |value: f64| number(value).parse().unwrap_or(value);
+    let Settings { smoothing, pull, noise, .. } = *settings;
+    let weights = [(settings.errors, "error maps"), (settings.confidence, "confidence map")];
+    let weights: Vec<&str> = weights.into_iter().filter_map(|(used, name)| used.then_some(name)).collect();
+    report
+        .row("Force-free fit", convergence(model.fit.converged(), model.fit.steps()) + change.as_str())
+        .row("  Misfit", format!("{} of the observed horizontal field", rough(model.misfit)))
+        .row_if(
+            "  Pixels",
+            settings.extent.as_ref().map(|extent| format!("{}, binned by {}", extent.window_text(), extent.bin)),
+        )
+        .row(
+            "  Settings",
+            format!("smoothing {smoothing}, pull {} {}, noise {noise} G", short(pull), settings.pull_unit()),
+        )
+        .row_if("  Weights", (!weights.is_empty()).then(|| format!("from the {}", weights.join(" and the "))))
+}
+
+fn main_rows(report: Report, budget: &Budget) -> Report {
+    let (part, published) = (budget.solenoidal(), budget.second_order());
+    let both = |own: f64, published: f64, unit: &str| {
+        format!("{}{unit}, and {}{unit} by second-order differences", rough(own), rough(published))
+    };
+    report
+        .row(
+            "  Angle between J and B",
+            both(budget.current_weighted_angle(), published.current_weighted_angle(), " degrees"),
+        )
+        .row("  Ediv/E", both(budget.decomposition().divergence_fraction(), published.divergence_fraction(), ""))
+        .gap()
+        .row("Free energy", part.free_energy())
+        .row("Relative helicity", part.relative_helicity())
+        .row("", "The bars are numerical. `potbox budget --force-free` gives the model's spread, which is wider.")
+}
+
+impl Outcome {
+    /// Whether the fit converged.
+    pub fn converged(&self) -> bool {
+        self.record["force_free"]["converged"] == true
+    }
+
+    /// The method that the field's file records.
+    pub fn method(&self) -> &'static str {
+        if self.converged() { "force-free" } else { "force-free, not converged" }
+    }
+
+    /// The settings and the result of the fit, as the JSON text that the field's file records.
+    pub fn settings(&self) -> String {
+        let fit = &self.record["force_free"];
+        let mut settings = fit["settings"].clone();
+        ["converged", "misfit"].into_iter().for_each(|key| settings[key] = fit[key].clone());
+        settings.to_string()
+    }
+
+    /// The contents of that file.
+    pub fn output(&self) -> Output<'_> {
+        self.about.label(Output::new(&self.field)).method(self.method()).settings(self.settings())
+    }
+
+    /// The headings and the cells of its line in a series: the free energy, the helicity and the fit.
+    pub fn line(&self) -> [[String; 3]; 2] {
+        let part = self.budget.solenoidal();
+        let values = [
+            ("Free energy", "free_energy", part.free_energy()),
+            ("Relative helicity", "relative_helicity", part.relative_helicity()),
+        ];
+        let [energy, helicity] = values.map(|(label, name, estimate)| match self.spread_of(name) {
+            Some(spread) => {
+                [format!("{label} (spread)"), format!("{:.2e} ({spread}) {}", estimate.value(), estimate.unit())]
+            }
+            None => [label.into(), estimate.to_string()],
+        });
+        let misfit = rough(self.record["force_free"]["misfit"].as_f64().unwrap_or(f64::NAN));
+        let fit = ["Misfit".into(), if self.converged() { misfit } else { misfit + ", NOT converged" }];
+        [0, 1].map(|row| [&energy, &helicity, &fit].map(|column| column[row].clone()))
+    }
+
+    /// The spread of a solenoidal estimate, such as `free_energy`, as text.
+    fn spread_of(&self, name: &str) -> Option<String> {
+        let range = &self.record["solenoidal"][name]["spread"];
+        Some(spread::text_of([range[0].as_f64()?, range[1].as_f64()?]))
+    }
+
+    /// The lines of text that its picture leads with.
+    pub fn headline(&self) -> Vec<String> {
+        let (part, fit) = (self.budget.solenoidal(), &self.record["force_free"]);
+        let value = |label: &str, name: &str, estimate: potbox::Estimate| {
+            let spread = self.spread_of(name).map(|spread| format!(", spread {spread}")).unwrap_or_default();
+            format!("{label} {estimate}{spread}").replace("Mx^2", "Mx²")
+        };
+        let values = [
+            value("Free energy", "free_energy", part.free_energy()),
+            value("Relative helicity", "relative_helicity", part.relative_helicity()),
+        ];
+        let quality = format!(
+            "Force-free fit, {}. Misfit {}, angle between J and B {}°, Ediv/E {}.",
+            convergence(self.converged(), fit["steps"].as_u64().unwrap_or(0) as usize),
+            rough(fit["misfit"].as_f64().unwrap_or(f64::NAN)),
+            rough(self.budget.second_order().current_weighted_angle()),
+            rough(self.budget.decomposition().divergence_fraction()),
+        );
+        vec![values.join(". ") + ".", quality]
+    }
+
+    /// Field lines over the magnetogram, and the observed horizontal field beside the fitted one.
+    pub fn picture(&self) -> Result<ForceFreeFigure> {
+        let [x, y, _] = self.observed.field();
+        Ok(picture(&self.about, self.field.view(), [x, y])?.headline(self.headline()))
+    }
+}
