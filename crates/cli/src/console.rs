@@ -56,6 +56,11 @@ impl Console {
         self.bar.set_message(doing.to_owned());
     }
 
+    /// Says how the present step is going.
+    pub fn doing(&self, doing: &str) {
+        self.bar.set_message(doing.to_owned());
+    }
+
     /// Prints a result as JSON or as text, then its notes and warnings.
     pub fn result(&self, about: &About, record: &Value, text: impl Display) -> Result<()> {
         self.print(if self.json { record.to_string() } else { text.to_string() })?;

@@ -74,7 +74,7 @@ impl Galerkin {
         Axis::ALL.map(|axis| {
             let (given, ends) =
                 (self.grid.in_cells(axis), Side::ALL.map(|side| smoothness.degree_at(Face::new(axis, side)) | 1));
-            dense(&Stencil::interpolation(&given, &self.own[axis.index()], SPREAD_DEGREE, ends), given.len())
+            dense(&Stencil::interpolation(&given, &self.own[axis.index()], std::env::var("SD").map_or(7, |v| v.parse().unwrap()), ends.map(|e| e.min(std::env::var("ED").map_or(7, |v| v.parse().unwrap())))), given.len())
         })
     }
 

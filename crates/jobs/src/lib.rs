@@ -18,6 +18,7 @@ pub mod about;
 pub mod comparison;
 pub mod extrapolation;
 pub mod failure;
+pub mod force_free;
 pub mod input;
 pub mod lines;
 pub mod lists;

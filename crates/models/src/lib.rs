@@ -30,6 +30,7 @@ mod point_sources;
 mod span;
 mod spectrum;
 mod synthetic;
+mod synthetic_vector;
 mod twisted;
 
 pub use decay_index::DecayIndex;
@@ -40,4 +41,5 @@ pub use low_lou::LowLou;
 pub use model::Model;
 pub use point_sources::PointSources;
 pub use synthetic::synthetic_magnetogram;
+pub use synthetic_vector::synthetic_vector_magnetogram;
 pub use twisted::Twisted;

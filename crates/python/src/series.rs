@@ -36,7 +36,7 @@ impl Table {
         let sources: Vec<Source> = sources.into_iter().map(GivenSource::source).collect::<PyResult<_>>()?;
         let (planning, reading) = (Planning::new(parse(method)?, tolerance), reading.reading()?);
         work::run_small(py, move || planning.checked())?;
-        let settings = series::settings(&planning, &reading);
+        let settings = series::settings(&planning, &reading, None);
         let names: Vec<String> = sources.iter().map(Source::name).collect();
         let open = |(path, resume, force): (PathBuf, bool, bool)| {
             outputs::check(&path, Content::Csv, &sources, resume || force).map_err(outputs::suggest_resuming)?;

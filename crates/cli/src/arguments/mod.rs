@@ -1,6 +1,7 @@
 //! The subcommands, their flags and their help.
 
 pub mod extrapolate;
+pub mod force_free;
 pub mod lines;
 pub mod planning;
 pub mod reading;
@@ -63,7 +64,8 @@ pub enum Command {
 Examples:
   potbox budget model:low-lou
   potbox budget Bout.bin --spacing 0.36Mm --crop 16:284,16:284,:240 --plot budget.png
-  potbox budget *.nc --csv series.csv --resume")]
+  potbox budget *.nc --csv series.csv --resume
+  potbox budget --force-free *.Br.fits --csv series.csv --plot series.png")]
     Budget(Budget),
 
     /// Compute the potential field that has the input's normal component on all six faces
@@ -83,6 +85,9 @@ Examples:
 
     /// Map twist, squashing factor and helicity along field lines
     Lines(lines::Lines),
+
+    /// Compute a nonlinear force-free field with no divergence from a vector magnetogram
+    ForceFree(force_free::ForceFree),
 
     /// Remove a field's divergence, and report what changed
     #[command(after_help = "\
@@ -140,6 +145,9 @@ pub struct Budget {
     /// Write one cube's energies by height as CSV
     #[arg(long, value_name = "FILE", conflicts_with = "resume")]
     pub profiles: Option<PathBuf>,
+
+    #[command(flatten)]
+    pub fit: force_free::BudgetFitFlags,
 
     #[command(flatten)]
     pub planning: PlanningFlags,

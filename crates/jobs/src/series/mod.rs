@@ -8,11 +8,12 @@ pub mod table;
 
 use serde_json::{Value, json};
 
+use crate::force_free::Fitting;
 use crate::input::Reading;
 use crate::planning::Planning;
 
 /// Every setting that can change a row, in one spelling. Tables hold this text, so it must stay the same.
-pub fn settings(planning: &Planning, reading: &Reading) -> String {
+pub fn settings(planning: &Planning, reading: &Reading, fitting: Option<&Fitting>) -> String {
     let spacing = reading.spacing.map(|spacing| {
         let [dx, dy, dz] = spacing.values();
         format!("{dx},{dy},{dz}{}", spacing.unit().map(|unit| unit.to_string()).unwrap_or_default())
@@ -31,7 +32,7 @@ pub fn settings(planning: &Planning, reading: &Reading) -> String {
         ("crop", reading.crop.map(|crop| crop.to_string())),
     ];
     let given = settings.into_iter().filter_map(|(name, value)| Some(format!("{name}={}", value?)));
-    crate::source::one_line(&given.collect::<Vec<_>>().join(" "))
+    crate::source::one_line(&given.chain(fitting.map(Fitting::words)).collect::<Vec<_>>().join(" "))
 }
 
 /// The JSON object of an input that has no budget.

@@ -18,13 +18,25 @@ pub fn of_rows<'a>(rows: impl Iterator<Item = &'a Row> + Clone) -> (SeriesFigure
     } else {
         ("", "Values of the fields as given, because some rows are older than the solenoidal part.".into())
     };
-    let mut figure = SeriesFigure::new(shown[0], &shown[1].replace("^2", "²")).caption(caption.trim_end());
+    let unconverged = match finished().filter(|row| row.text("converged") == "0").count() {
+        0 => String::new(),
+        count => format!(" {count} fit(s) did NOT converge, and are shown as failed."),
+    };
+    let figure = SeriesFigure::new(shown[0], &shown[1].replace("^2", "²"));
+    let mut figure =
+        figure.caption(caption.trim_end().to_owned() + unconverged.as_str()).range_label("the model's spread");
     let mut left_out = 0;
     for row in rows.clone() {
         let time = Some(row.text("time")).filter(|time| !time.is_empty());
         let pair = |name: &str| (row.number(&format!("{prefix}{name}")), row.number(&format!("{prefix}{name}_error")));
-        if row.is_finished() && units(row) == shown {
+        if row.text("converged") == "0" {
+            figure.push_failed(time);
+        } else if row.is_finished() && units(row) == shown {
             figure.push(time, pair("free_energy"), pair("relative_helicity"));
+            let range = |name: &str| ["low", "high"].map(|end| row.number(&format!("{prefix}{name}_{end}")));
+            if range("free_energy")[0].is_finite() {
+                figure.set_range(range("free_energy"), range("relative_helicity"));
+            }
         } else {
             left_out += usize::from(row.is_finished());
             figure.push_failed(time);

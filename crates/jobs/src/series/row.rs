@@ -81,6 +81,24 @@ pub const COLUMNS: &[(&str, Cell, &str)] = &[
     ("second_order_fractional_flux", Cell::Number, "/second_order/fractional_flux"),
     ("second_order_current_weighted_angle", Cell::Number, "/second_order/current_weighted_angle"),
     ("centring", Cell::Text, "/centring"),
+    ("converged", Cell::Count, "/force_free/converged"),
+    ("misfit", Cell::Number, "/force_free/misfit"),
+    ("free_energy_low", Cell::Number, "/free_energy/spread/0"),
+    ("free_energy_high", Cell::Number, "/free_energy/spread/1"),
+    ("relative_helicity_low", Cell::Number, "/relative_helicity/spread/0"),
+    ("relative_helicity_high", Cell::Number, "/relative_helicity/spread/1"),
+    ("solenoidal_free_energy_low", Cell::Number, "/solenoidal/free_energy/spread/0"),
+    ("solenoidal_free_energy_high", Cell::Number, "/solenoidal/free_energy/spread/1"),
+    ("solenoidal_relative_helicity_low", Cell::Number, "/solenoidal/relative_helicity/spread/0"),
+    ("solenoidal_relative_helicity_high", Cell::Number, "/solenoidal/relative_helicity/spread/1"),
+    ("solenoidal_helicity_j_low", Cell::Number, "/solenoidal/helicity_j/spread/0"),
+    ("solenoidal_helicity_j_high", Cell::Number, "/solenoidal/helicity_j/spread/1"),
+    ("solenoidal_helicity_pj2_low", Cell::Number, "/solenoidal/helicity_pj2/spread/0"),
+    ("solenoidal_helicity_pj2_high", Cell::Number, "/solenoidal/helicity_pj2/spread/1"),
+    ("solenoidal_energy_ratio_low", Cell::Number, "/solenoidal/energy_ratio_spread/0"),
+    ("solenoidal_energy_ratio_high", Cell::Number, "/solenoidal/energy_ratio_spread/1"),
+    ("solenoidal_helicity_ratio_low", Cell::Number, "/solenoidal/helicity_ratio_spread/0"),
+    ("solenoidal_helicity_ratio_high", Cell::Number, "/solenoidal/helicity_ratio_spread/1"),
     // Last, so that a row which has it is whole.
     ("csv_version", Cell::Count, "/csv_version"),
 ];
@@ -202,6 +220,7 @@ fn unguarded(text: &str) -> &str {
 fn cell_text(value: &Value) -> String {
     match value {
         Value::Null => String::new(),
+        Value::Bool(yes) => u8::from(*yes).to_string(),
         Value::String(text) => one_line(text),
         Value::Array(items) => items.iter().map(cell_text).collect::<Vec<_>>().join(" | "),
         other => other.to_string(),

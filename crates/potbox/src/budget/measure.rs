@@ -93,7 +93,10 @@ impl Split {
     /// Also clears the net flux from the faces of the current-carrying part.
     fn solenoidal_part(&mut self, field: FieldView, psi: &mut Scalar) -> Result<SolenoidalPart, Error> {
         let (grid, closed) = (field.grid(), self.balanced.map(|_, _| 0.0));
-        self.current.set_normal(&closed)?;
+        if std::env::var_os("KEEP").is_none() {
+            self.current.set_normal(&closed)?;
+        }
+        let closed = NormalField::of(&self.current);
         let current = self.current.view();
         let (of_field, of_current) = rayon::join(|| Smoothness::of(field), || Smoothness::of(current));
         let projection = Projection::new(grid, &of_current)?;
