@@ -1,17 +1,18 @@
 //! A field read from a file, with what the file says about it.
 
 use ndarray::{Array3, ArrayView3};
-use potbox_grid::{Field, Units};
+use potbox_grid::{Centring, Field, Samples, Units};
 
-use crate::containers::catalogue::{Catalogue, Layout, Remarks, Variable};
-use crate::containers::number::Kind;
-use crate::interpret::assemble;
-use crate::{AxisOrder, Error, ReadOptions, time};
+use crate::remarks::Remarks;
+use crate::{AxisOrder, time};
 
 /// A magnetic field with its units, and an account of how it was read.
 #[derive(Debug, Clone)]
 pub struct Cube {
     pub(crate) field: Field,
+    pub(crate) samples: Option<Samples>,
+    pub(crate) centring: Centring,
+    pub(crate) resampling_error: f64,
     pub(crate) potential: Option<Array3<f64>>,
     pub(crate) vector_potential: Option<Field>,
     pub(crate) units: Units,
@@ -24,51 +25,44 @@ pub struct Cube {
     pub(crate) spacing_known: bool,
     pub(crate) remarks: Remarks,
     pub(crate) method: Option<String>,
+    pub(crate) settings: Option<String>,
     pub(crate) gauge: Option<String>,
     pub(crate) potbox_version: Option<String>,
     pub(crate) format_version: Option<u32>,
 }
 
 impl Cube {
-    /// Copies Bx, By and Bz from memory, and treats them as it would the `bx`, `by` and `bz` of an `.npz` file.
-    ///
-    /// `coordinates` are the vectors x, y and z. `units` are theirs and the field's. Where the axis order is known,
-    /// as from an xarray dataset's dimensions, give it in `options`.
-    pub fn from_components(
-        components: [ArrayView3<f64>; 3],
-        coordinates: Option<[&[f64]; 3]>,
-        units: Units,
-        options: &ReadOptions,
-    ) -> Result<Self, Error> {
-        let mut catalogue = Catalogue::new("arrays", Layout::Customary);
-        for (name, component) in ["bx", "by", "bz"].into_iter().zip(components) {
-            potbox_grid::Grid::new(component.dim().into(), [1.0; 3])?;
-            catalogue.variables.push(Variable::new(name, component.shape(), Kind::F64, component));
-        }
-        for (name, values) in ["x", "y", "z"].into_iter().zip(coordinates.into_iter().flatten()) {
-            let mut vector = Variable::from_vec(name, values.to_vec());
-            // A single coordinate is a mismatch to report, not a scalar to pass over.
-            vector.shape = vec![values.len()];
-            catalogue.variables.push(vector);
-        }
-        if let Some(unit) = units.length() {
-            catalogue.attributes.add_text("length_unit", &unit.to_string());
-        }
-        if let Some(unit) = units.field() {
-            catalogue.attributes.add_text("field_unit", &unit.to_string());
-        }
-        assemble::cube(&catalogue, &ReadOptions { field: None, ..options.clone() })
-    }
-
     /// The same cube with an observation time, tidied as a file's would be.
     #[must_use]
     pub fn with_time(self, time: &str) -> Self {
         Self { time: time::normalise(time), ..self }
     }
 
-    /// The field, in C order with shape (3, nx, ny, nz) and ascending coordinates.
+    /// The field on the nodes, in C order with shape (3, nx, ny, nz) and ascending coordinates.
+    ///
+    /// Values in cells or on faces have been resampled to the corners of the cells.
     pub fn field(&self) -> &Field {
         &self.field
+    }
+
+    /// Where the file's own values sit.
+    pub fn centring(&self) -> Centring {
+        self.centring
+    }
+
+    /// The estimated RMS error of the resampling to the nodes, as a share of the RMS field. It is 0 without one.
+    pub fn resampling_error(&self) -> f64 {
+        self.resampling_error
+    }
+
+    /// The file's own values, unless they are on the nodes or have been taken.
+    pub fn samples(&self) -> Option<&Samples> {
+        self.samples.as_ref()
+    }
+
+    /// Gives up the file's own values.
+    pub fn take_samples(&mut self) -> Option<Samples> {
+        self.samples.take()
     }
 
     /// Gives up the field.
@@ -87,6 +81,8 @@ impl Cube {
     }
 
     /// The observation time: `YYYY-MM-DDThh:mm:ss` in the file's own time scale where it parses, else as written.
+    ///
+    /// A simulation's time is its number, as text.
     pub fn time(&self) -> Option<&str> {
         self.time.as_deref()
     }
@@ -121,6 +117,11 @@ impl Cube {
         self.spacing_known
     }
 
+    /// What the reader took from the file, each with the keyword or array that it came from.
+    pub fn applied(&self) -> &[String] {
+        &self.remarks.applied
+    }
+
     /// What the reader chose on good evidence, one line each.
     pub fn notes(&self) -> &[String] {
         &self.remarks.notes
@@ -144,6 +145,11 @@ impl Cube {
     /// The method recorded in a file that potbox wrote.
     pub fn method(&self) -> Option<&str> {
         self.method.as_deref()
+    }
+
+    /// The settings of that method, where the file records them.
+    pub fn settings(&self) -> Option<&str> {
+        self.settings.as_deref()
     }
 
     /// The gauge of the vector potential in a file that potbox wrote.

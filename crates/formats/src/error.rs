@@ -47,6 +47,36 @@ impl Error {
         Self::Damaged(cause.to_string())
     }
 
+    /// The grid is not a box along x, y and z, as `evidence` shows.
+    pub(crate) fn curved(evidence: impl Display) -> Self {
+        Self::Unsupported(format!(
+            "the grid is curved or turned, as a spherical or cylindrical one is: {evidence}; resample the field to a \
+             Cartesian box"
+        ))
+    }
+
+    /// The field is on a plane or a line, as `evidence` shows.
+    pub(crate) fn flat(evidence: impl Display) -> Self {
+        Self::Unsupported(format!("{evidence}, as from a 2D run; energy and helicity need a 3D field"))
+    }
+
+    /// The blocks of a mesh do not tile the box.
+    pub(crate) fn bad_blocks(fault: impl Display) -> Self {
+        Self::Unsupported(format!("{fault}; write the whole box again, with each block once"))
+    }
+
+    /// Says which of several files is at fault.
+    pub(crate) fn in_file(self, name: impl Display) -> Self {
+        let named = |cause: &dyn Display| format!("{name}: {cause}");
+        match self {
+            Self::Io(cause) => Self::Io(io::Error::new(cause.kind(), named(&cause))),
+            Self::Damaged(cause) => Self::Damaged(named(&cause)),
+            Self::Unsupported(cause) => Self::Unsupported(named(&cause)),
+            Self::BadOption(cause) => Self::BadOption(named(&cause)),
+            other => other,
+        }
+    }
+
     /// Decoders report bad data as I/O errors too. Only those from the system stay so.
     pub(crate) fn reading(error: io::Error) -> Self {
         match error.kind() {

@@ -26,6 +26,7 @@
 // Each optional reader uses its own part of the shared code.
 #![cfg_attr(not(all(feature = "fits", feature = "hdf5", feature = "netcdf", feature = "vtk")), allow(dead_code))]
 
+mod axis_order;
 mod containers;
 mod conventions;
 mod cube;
@@ -34,21 +35,26 @@ mod interpret;
 #[cfg(feature = "fits")]
 mod magnetogram;
 mod options;
+mod read;
+mod remarks;
+mod scale;
 mod spacing;
 mod text;
 mod tiles;
 mod time;
+mod unit_text;
 mod writers;
 
-pub use containers::{read, read_components};
+pub use axis_order::AxisOrder;
 #[cfg(feature = "fits")]
 pub use conventions::sharp::{VectorMagnetogram, read_sharp, read_vector_magnetogram};
 pub use cube::Cube;
 pub use error::Error;
-pub use interpret::axes::AxisOrder;
 #[cfg(feature = "fits")]
 pub use magnetogram::{Magnetogram, read_magnetogram, read_map};
 pub use options::{RawType, ReadOptions};
+pub use read::{read, read_components};
+pub use scale::Scale;
 pub use spacing::Spacing;
 pub use writers::{
     LinesOutput, MapsOutput, Output, check_lines_output, check_maps_output, check_output, check_output_grid, write,

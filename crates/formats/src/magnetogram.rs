@@ -5,17 +5,26 @@ use std::path::Path;
 use ndarray::{Array2, ArrayView2, Axis};
 use potbox_grid::{FieldUnit, LengthUnit, memory};
 
-use crate::containers::catalogue::{Attributes, Remarks};
+use crate::containers::attributes::Attributes;
+use crate::containers::catalogue::{Catalogue, Variable};
+use crate::containers::fits;
+use crate::containers::format::Format;
 use crate::containers::input::Input;
-use crate::containers::{Format, fits};
+use crate::conventions::fits_map::Placement;
+use crate::conventions::{list, times};
 use crate::error::without_panics;
-use crate::{Error, time};
+use crate::remarks::Remarks;
+use crate::{Error, ReadOptions, text, unit_text};
+
+/// An image with more planes than this is a cube.
+const MAX_LAYERS: usize = 16;
+const CUBE_HINT: &str = "if it holds a cube, give it to `potbox solve` or `potbox budget`";
 
 /// An image of the field on the photosphere.
 #[derive(Debug, Clone)]
 pub struct Magnetogram {
     values: Array2<f64>,
-    pixel_size: Option<([f64; 2], LengthUnit)>,
+    placement: Placement,
     field_unit: Option<FieldUnit>,
     time: Option<String>,
     header: Attributes,
@@ -23,7 +32,10 @@ pub struct Magnetogram {
 }
 
 impl Magnetogram {
-    /// The unpacked values, of shape (nx, ny) with x along `NAXIS1`. Missing ones are NaN.
+    /// The unpacked values, of shape (nx, ny). Missing ones are NaN.
+    ///
+    /// x is along `NAXIS1`, unless the header shows that the map must be turned or mirrored to put west along +x and
+    /// north along +y.
     pub fn values(&self) -> ArrayView2<'_, f64> {
         self.values.view()
     }
@@ -36,7 +48,12 @@ impl Magnetogram {
     /// The size of a pixel on the Sun along x and y, where the header gives it. Angles are turned into Mm, at the
     /// centre of the map for heliographic degrees and at the centre of the disc for arcseconds.
     pub fn pixel_size(&self) -> Option<([f64; 2], LengthUnit)> {
-        self.pixel_size
+        self.pixel_size_at(self.placement.centre())
+    }
+
+    /// The same at other indices of [`Magnetogram::values`]. It changes with latitude in a heliographic map.
+    pub fn pixel_size_at(&self, pixel: [f64; 2]) -> Option<([f64; 2], LengthUnit)> {
+        self.placement.pixel_size(pixel)
     }
 
     /// The unit in `BUNIT`, if it is a known one.
@@ -59,7 +76,12 @@ impl Magnetogram {
         self.header.text(&keyword.to_lowercase())
     }
 
-    /// What the reader applied, and from which keyword, one line each.
+    /// What the reader took from the header, each with the keyword that it came from.
+    pub fn applied(&self) -> &[String] {
+        &self.remarks.applied
+    }
+
+    /// What the reader chose on good evidence, one line each.
     pub fn notes(&self) -> &[String] {
         &self.remarks.notes
     }
@@ -70,73 +92,76 @@ impl Magnetogram {
     }
 }
 
-/// Reads the first 2D image in a FITS file, which may be tile-compressed or gzipped.
+/// Reads the first map in a FITS file, which may be tile-compressed or gzipped.
+///
+/// A `BUNIT` of another quantity, such as a Dopplergram's, is an error.
 pub fn read_magnetogram(path: impl AsRef<Path>) -> Result<Magnetogram, Error> {
-    read_map(path)
+    without_panics(|| read(path.as_ref(), true))
 }
 
 /// Reads a map of any quantity, such as a mask or an error, as [`read_magnetogram`] reads one of the field.
+///
+/// The values stay in the unit that the file has.
 pub fn read_map(path: impl AsRef<Path>) -> Result<Magnetogram, Error> {
-    let cube = "if it holds a cube, give it to `potbox solve` or `potbox budget`";
-    without_panics(|| {
-        let input = Input::open(path.as_ref())?;
-        if Format::of(&input)? != Some(Format::Fits) {
-            return Err(Error::Unsupported(format!("the file is not a FITS magnetogram; {cube}")));
-        }
-        let catalogue = fits::catalogue(&input)?;
-        let image = catalogue.variables.first().ok_or_else(|| Error::damaged("it holds no image"))?;
-        let [ny, nx] = image.shape[..] else {
-            return Err(Error::Unsupported(format!(
-                "the image has shape {:?}, not that of a 2D magnetogram; {cube}",
-                image.shape
-            )));
-        };
-        let mut values = memory::zeros([nx, ny])?;
-        image.read_into(values.view_mut().reversed_axes().insert_axis(Axis(0)).insert_axis(Axis(0)))?;
-        let mut header = image.attributes.clone();
-        header.add_all(&catalogue.attributes);
-        Ok(Magnetogram {
-            values,
-            pixel_size: pixel_size(&header),
-            field_unit: header.unit().and_then(|text| text.parse().ok()),
-            time: time::from_attributes(&header),
-            header,
-            remarks: catalogue.remarks.clone(),
-        })
-    })
+    without_panics(|| read(path.as_ref(), false))
 }
 
-fn pixel_size(header: &Attributes) -> Option<([f64; 2], LengthUnit)> {
-    let [(dx, unit), (dy, y_unit)] = [pixel_length(header, 1)?, pixel_length(header, 2)?];
-    let size = [dx, dy * (y_unit.in_cm() / unit.in_cm())];
-    size.iter().all(|length| (1e-30..=1e30).contains(length)).then_some((size, unit))
-}
-
-fn pixel_length(header: &Attributes, axis: u8) -> Option<(f64, LengthUnit)> {
-    let from_matrix = || Some(header.number(&format!("cd1_{axis}"))?.hypot(header.number(&format!("cd2_{axis}"))?));
-    let step = header.number(&format!("cdelt{axis}")).or_else(from_matrix)?.abs();
-    let unit = header.text(&format!("cunit{axis}"))?;
-    if let Ok(unit) = unit.parse() {
-        return Some((step, unit));
+fn read(path: &Path, must_be_a_field: bool) -> Result<Magnetogram, Error> {
+    let input = Input::open(path)?;
+    if Format::of(&input)? != Some(Format::Fits) {
+        return Err(Error::Unsupported(format!("the file is not a FITS magnetogram; {CUBE_HINT}")));
     }
-    let (angle, usually_on_the_sun) = match unit.to_ascii_lowercase().trim_end_matches('s') {
-        "deg" | "degree" => (step.to_radians(), true),
-        "rad" | "radian" => (step, true),
-        "arcsec" | "arcsecond" => ((step / 3600.0).to_radians(), false),
-        _ => return None,
+    let mut catalogue = fits::catalogue(&input)?;
+    list::prepare(&mut catalogue, &ReadOptions::default())?;
+    let image = catalogue.variables.first().ok_or_else(|| Error::damaged("it holds no image"))?;
+    let (mut header, mut remarks) = (image.attributes.clone(), image.remarks.clone());
+    header.add_all(&catalogue.attributes);
+    let [nx, ny] = shape_of_map(&catalogue, image, &mut remarks)?;
+    let unit = match header.named_unit() {
+        Some((keyword, text)) if must_be_a_field => unit_text::of_field(keyword, text, &mut remarks)?,
+        named => named.and_then(|(_, text)| Some((1.0, text.parse().ok()?))),
     };
-    let on_the_sun = match header.text(&format!("ctype{axis}")).map(str::to_ascii_uppercase) {
-        Some(kind) if kind.starts_with("HP") || kind.starts_with("SOLAR") => false,
-        Some(kind) if kind.starts_with("CR") || kind.starts_with("HG") => true,
-        _ => usually_on_the_sun,
-    };
-    let radius = header.number("rsun_ref").unwrap_or(LengthUnit::SolarRadius.in_cm() / 100.0);
-    let metres = if on_the_sun {
-        angle * radius
-    } else {
-        let from_apparent_radius = || Some(radius / (header.number("rsun_obs")? / 3600.0).to_radians().sin());
-        // The surface at the centre of the disc is one radius nearer than the centre of the Sun.
-        angle * (header.number("dsun_obs").or_else(from_apparent_radius)? - radius)
-    };
-    Some((metres / 1e6, LengthUnit::Megametre))
+
+    let placement = Placement::of(&header, [nx, ny], &mut remarks);
+    let mut values = memory::zeros(placement.upright.map(|(stored, _)| [nx, ny][stored]))?;
+    let mut as_stored = values.view_mut();
+    for (axis, _) in placement.upright.iter().enumerate().filter(|(_, (_, reversed))| *reversed) {
+        as_stored.invert_axis(Axis(axis));
+    }
+    let as_stored = if placement.upright[0].0 == 0 { as_stored.reversed_axes() } else { as_stored };
+    image.read_part(&[], as_stored.insert_axis(Axis(0)).insert_axis(Axis(0)))?;
+    if let Some((factor, _)) = unit.filter(|unit| unit.0 != 1.0) {
+        values *= factor;
+    }
+    let time = times::of_header(&header, true, &mut remarks);
+    Ok(Magnetogram { values, placement, field_unit: unit.map(|unit| unit.1), time, header, remarks })
+}
+
+/// The pixel counts along the first two axes, and a warning if the file holds more than that map.
+fn shape_of_map(catalogue: &Catalogue, image: &Variable, remarks: &mut Remarks) -> Result<[usize; 2], Error> {
+    let others = catalogue.variables[1..].iter().filter(|other| other.shape == image.shape);
+    let others = text::list(others.map(|other| other.name.as_str()));
+    if !others.is_empty() {
+        let name = image.attributes.text("extname").map_or(String::new(), |name| format!(", {name},"));
+        remarks.warn(format!("read the first image{name} and not {others}; to use another, save it alone"));
+    }
+    // SOLIS says what each layer is.
+    let first_layer = image.attributes.text("imtype1");
+    match image.shape[..] {
+        [ny, nx] => Ok([nx, ny]),
+        [3, _, _] if first_layer.is_none() => Err(Error::Unsupported(
+            "the image has 3 layers, which may be a vector's components in any order; extract the vertical one".into(),
+        )),
+        [layers @ ..=MAX_LAYERS, ny, nx] if layers < nx.min(ny) => {
+            let name = first_layer.map_or(String::new(), |name| format!(", {name:?},"));
+            remarks.warn(format!(
+                "took the first{name} of the image's {layers} layers for the map; to use another, extract it"
+            ));
+            Ok([nx, ny])
+        }
+        _ => Err(Error::Unsupported(format!(
+            "the image has shape {:?}, not that of a 2D magnetogram or of a few layers; {CUBE_HINT}",
+            image.shape
+        ))),
+    }
 }

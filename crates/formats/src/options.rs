@@ -1,11 +1,12 @@
 //! What the caller knows about a file.
 
+use std::ops::Range;
 use std::str::FromStr;
 
-use potbox_grid::{FieldUnit, LengthUnit};
+use potbox_grid::{Centring, FieldUnit, LengthUnit};
 
 use crate::containers::number::{Kind, NumberType};
-use crate::{AxisOrder, Error};
+use crate::{AxisOrder, Error, Scale};
 
 /// Settles what a file leaves open, or overrides what it says. The default trusts the file.
 #[derive(Debug, Clone, Default)]
@@ -17,6 +18,12 @@ pub struct ReadOptions {
     pub(crate) field: Option<String>,
     pub(crate) shape: Option<[usize; 3]>,
     pub(crate) dtype: Option<RawType>,
+    pub(crate) crop: Option<[Range<usize>; 3]>,
+    pub(crate) centring: Option<Centring>,
+    pub(crate) level: Option<u32>,
+    pub(crate) length_scale: Option<Scale<LengthUnit>>,
+    pub(crate) field_scale: Option<Scale<FieldUnit>>,
+    pub(crate) read_outside: bool,
     pub(crate) skip_potentials: bool,
     pub(crate) reserve: u64,
 }
@@ -50,6 +57,39 @@ impl ReadOptions {
     /// The type of a raw file's numbers (`--dtype`).
     pub fn dtype(self, dtype: RawType) -> Self {
         Self { dtype: Some(dtype), ..self }
+    }
+
+    /// Keeps only these nodes or, for values in cells or on faces, these cells (`--crop`). They are counted along
+    /// ascending x, y and z, and an end of `usize::MAX` is the end of the axis. Values outside may be missing.
+    pub fn crop(self, ranges: [Range<usize>; 3]) -> Self {
+        Self { crop: Some(ranges), ..self }
+    }
+
+    /// Where the values sit, in place of what the file shows (`--centring`).
+    pub fn centring(self, centring: Centring) -> Self {
+        Self { centring: Some(centring), ..self }
+    }
+
+    /// The level at which to read a refined mesh, from 0 for its root grid (`--level`). The default is the finest that
+    /// covers the whole box.
+    pub fn level(self, level: u32) -> Self {
+        Self { level: Some(level), ..self }
+    }
+
+    /// The length that 1 in the file stands for (`--length-scale`). The coordinates are multiplied by it.
+    pub fn length_scale(self, scale: Scale<LengthUnit>) -> Self {
+        Self { length_scale: Some(scale), ..self }
+    }
+
+    /// The field that 1 in the file stands for (`--field-scale`). The values are multiplied by it and by nothing else,
+    /// so it must hold any factor of √(4π).
+    pub fn field_scale(self, scale: Scale<FieldUnit>) -> Self {
+        Self { field_scale: Some(scale), ..self }
+    }
+
+    /// Lets the file name other files outside its own folder, as HDF5 and parallel VTK files can (`--read-outside`).
+    pub fn read_outside(self) -> Self {
+        Self { read_outside: true, ..self }
     }
 
     /// Leaves the scalar and vector potentials of potbox's own files unread.

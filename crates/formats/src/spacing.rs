@@ -56,7 +56,7 @@ impl FromStr for Spacing {
 }
 
 /// The number that `text` starts with, and the rest. No unit starts with the `e` of an exponent.
-fn split_number(text: &str) -> Option<(f64, &str)> {
+pub(crate) fn split_number(text: &str) -> Option<(f64, &str)> {
     let end = text.find(|c: char| !c.is_ascii_digit() && !"+-.eE".contains(c)).unwrap_or(text.len());
     Some((text[..end].parse().ok()?, text[end..].trim()))
 }

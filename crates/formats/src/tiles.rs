@@ -45,11 +45,21 @@ pub(crate) fn for_streaming(values: &ArrayViewMut4<f64>) -> [usize; 4] {
 
 /// The tiles of `values` in the file's order, each with the index of its first value.
 pub(crate) fn split(values: ArrayViewMut4<'_, f64>, tile: [usize; 4]) -> Vec<([usize; 4], ArrayViewMut4<'_, f64>)> {
-    let mut tiles = vec![([0; 4], values)];
+    split_from([0; 4], values, tile)
+}
+
+/// The same for the part of an array from the index `first` on. The tiles are those of the whole array.
+pub(crate) fn split_from(
+    first: [usize; 4],
+    values: ArrayViewMut4<'_, f64>,
+    tile: [usize; 4],
+) -> Vec<([usize; 4], ArrayViewMut4<'_, f64>)> {
+    let mut tiles = vec![(first, values)];
     for axis in 0..4 {
         for (mut start, mut rest) in std::mem::take(&mut tiles) {
             while !rest.is_empty() {
-                let length = tile[axis].clamp(1, rest.shape()[axis]);
+                let whole = tile[axis].max(1);
+                let length = (whole - start[axis] % whole).min(rest.shape()[axis]);
                 let (first, others) = rest.split_at(Axis(axis), length);
                 tiles.push((start, first));
                 start[axis] += length;

@@ -1,24 +1,31 @@
 //! Observation times, as ISO 8601 text. The clock reading is kept: no time scale or zone is converted.
 
-use crate::containers::catalogue::Attributes;
 use crate::text::one_line;
 
 const DAY: i64 = 86_400;
 
-/// The time in a header. HMI's `T_REC` comes first: it is the time that names the file.
-pub(crate) fn from_attributes(attributes: &Attributes) -> Option<String> {
-    let names = ["t_rec", "time", "obs_time", "obstime", "date-obs", "date_obs", "t_obs", "time_coverage_start"];
-    names.into_iter().find_map(|name| normalise(attributes.text(name)?))
-}
+const MONTHS: [&str; 12] = ["jan", "feb", "mar", "apr", "may", "jun", "jul", "aug", "sep", "oct", "nov", "dec"];
 
 /// `text` as `YYYY-MM-DDThh:mm:ss` where it parses, else as it stands. Placeholders for "no time" give `None`.
 pub(crate) fn normalise(text: &str) -> Option<String> {
     let text = one_line(text);
     let text = text.trim();
-    if ["", "none", "nat", "nan", "missing", "unknown"].contains(&text.to_ascii_lowercase().as_str()) {
-        return None;
-    }
-    Some(parse(text).map_or_else(|| text.to_owned(), |(seconds, fraction)| format(seconds, fraction)))
+    let time = parse(text).map_or_else(|| text.to_owned(), |(seconds, fraction)| format(seconds, fraction));
+    let words = ["", "none", "nat", "nan", "missing", "unknown", "undefined", "null", "n/a", "?"];
+    // Julian day 0 is JSOC's mark, and the others are the ends of calendars and modified Julian day 0.
+    let starts = ["-4712", "-4713", "0000", "00/00/00", "0001-01-01", "1858-11-17T00:00:00", "9999-"];
+    let is_date = |start: &&str| time.starts_with(start) && time.parse::<f64>().is_err();
+    (!words.contains(&time.to_ascii_lowercase().as_str()) && !starts.iter().any(is_date)).then_some(time)
+}
+
+/// `text` as `YYYY-MM-DDThh:mm:ss`, if it is a real date.
+pub(crate) fn iso(text: &str) -> Option<String> {
+    normalise(text).filter(|time| parse(time).is_some())
+}
+
+/// A simulation's clock, without the digits that float32 made up.
+pub(crate) fn of_simulation(time: f64) -> String {
+    if f64::from(time as f32) == time && time.fract() != 0.0 { (time as f32).to_string() } else { time.to_string() }
 }
 
 /// The time `value` stands for in CF units such as `seconds since 2011-02-15 00:00:00`, to the millisecond.
@@ -49,7 +56,13 @@ pub(crate) fn from_offset(value: f64, units: &str) -> Option<String> {
 fn parse(text: &str) -> Option<(i64, &str)> {
     let scales = ["TAI", "UTC", "UT", "Z", "+00:00"];
     let text = scales.iter().find_map(|scale| text.strip_suffix(scale)).unwrap_or(text).trim_end_matches(['_', ' ']);
-    let (date, clock) = text.split_once(['T', '_', ' ']).unwrap_or((text, "0:0"));
+    // A month's name may end in a T.
+    let is_divider = |&(at, c): &(usize, char)| {
+        matches!(c, '_' | ' ') || (c == 'T' && text[..at].ends_with(|c: char| c.is_ascii_digit()))
+    };
+    let (date, clock) =
+        text.char_indices().find(is_divider).map_or((text, "0:0"), |(at, _)| (&text[..at], &text[at + 1..]));
+    let date = &*with_numbered_month(date).unwrap_or_else(|| date.into());
     let (clock, fraction) = clock.trim().split_once('.').unwrap_or((clock.trim(), ""));
     let &[year, month, day] = &fields(date, &['-', '.', '/'], 4)?[..] else { return None };
     let (hour, minute, second) = match fields(clock, &[':'], 2)?[..] {
@@ -64,6 +77,13 @@ fn parse(text: &str) -> Option<(i64, &str)> {
         && (hour < 24 && minute < 60 && second < 60)
         && fraction.bytes().all(|c| c.is_ascii_digit());
     sound.then_some((days * DAY + hour * 3600 + minute * 60 + second, fraction))
+}
+
+/// SolarSoft's `15-Feb-2011`, or `2011-Feb-15`, with the year first.
+fn with_numbered_month(date: &str) -> Option<String> {
+    let [first, name, last] = date.split('-').collect::<Vec<_>>()[..] else { return None };
+    let month = 1 + MONTHS.iter().position(|month| name.eq_ignore_ascii_case(month))?;
+    Some(if first.len() == 4 { format!("{first}-{month}-{last}") } else { format!("{last}-{month}-{first}") })
 }
 
 /// The numbers between `separators`, or in a run of digits such as `20110215` whose first has `first_width`.
@@ -117,12 +137,16 @@ mod tests {
             "2011-02-15T02:00:00Z",
             "2011/02/15 02:00 UT",
             "20110215_020000_TAI",
+            "15-Feb-2011 02:00:00.000",
             " 2011-2-15 2:00:00+00:00\n",
         ] {
             assert_eq!(normalise(text).as_deref(), Some("2011-02-15T02:00:00"), "{text}");
         }
         assert_eq!(normalise("2011-02-15T01:58:12.30").as_deref(), Some("2011-02-15T01:58:12.3"));
-        assert_eq!(normalise("None"), None);
+        assert_eq!(normalise("5-OCT-2011T01:00").as_deref(), Some("2011-10-05T01:00:00"));
+        for placeholder in ["None", "-4712.01.01_11:59:28_TAI", "0000-00-00T00:00:00", "1858-11-17"] {
+            assert_eq!(normalise(placeholder), None, "{placeholder}");
+        }
     }
 
     #[test]

@@ -96,11 +96,7 @@ fn options_override_the_file() {
 #[test]
 fn sound_files_that_cannot_be_used_are_refused_by_name() {
     for (name, words) in [
-        ("faults/uneven.npz", &["uneven along z"][..]),
-        ("faults/staggered.npz", &["staggered", "[6, 6, 4]"]),
-        ("faults/cell_edges.npz", &["staggered"]),
-        ("faults/cells.vti", &["cell data"]),
-        ("faults/curved.vts", &["curved", "[1, 1, 1]"]),
+        ("faults/curved.vts", &["curved", "[1, 1, 1]"][..]),
         ("faults/two_fields.npz", &["--field", "b_early, b_late"]),
         ("faults/two_times.npy", &["several times"]),
         ("faults/noise.h5", &["--axes"]),

@@ -70,6 +70,14 @@ pub enum FieldUnit {
     Millitesla,
     /// `T`
     Tesla,
+    /// `kG`
+    Kilogauss,
+    /// `mG`
+    Milligauss,
+    /// `uT`
+    Microtesla,
+    /// `nT`
+    Nanotesla,
 }
 
 impl FieldUnit {
@@ -79,6 +87,10 @@ impl FieldUnit {
             Self::Gauss => 1.0,
             Self::Millitesla => 10.0,
             Self::Tesla => 1e4,
+            Self::Kilogauss => 1e3,
+            Self::Milligauss => 1e-3,
+            Self::Microtesla => 1e-2,
+            Self::Nanotesla => 1e-5,
         }
     }
 }
@@ -88,21 +100,35 @@ impl FromStr for FieldUnit {
 
     fn from_str(name: &str) -> Result<Self, Error> {
         let name = name.trim();
-        if name == "mT" {
-            return Ok(Self::Millitesla);
+        let bare = name.replace([' ', '^', '*', '.', '(', ')', '[', ']', '{', '}'], "");
+        // Their case tells these from megatesla, megagauss and kilogram.
+        match bare.as_str() {
+            "mT" => return Ok(Self::Millitesla),
+            "mG" => return Ok(Self::Milligauss),
+            "kG" | "KG" => return Ok(Self::Kilogauss),
+            _ => {}
         }
-        match name.to_lowercase().replace([' ', '^', '*', '.'], "").as_str() {
-            "g" | "gauss" | "mx/cm2" | "mx/cm²" | "mxcm-2" => Ok(Self::Gauss),
+        let plain = bare.to_lowercase().replace("maxwells", "mx").replace("maxwell", "mx").replace('²', "2");
+        match plain.replace(['µ', 'μ'], "u").replace('⁻', "-").as_str() {
+            "g" | "gs" | "gauss" | "mx/cm2" | "mxcm-2" | "mx/cm/cm" => Ok(Self::Gauss),
+            "kilogauss" | "kgauss" => Ok(Self::Kilogauss),
+            "milligauss" => Ok(Self::Milligauss),
+            "t" | "tesla" | "teslas" | "wb/m2" | "wbm-2" => Ok(Self::Tesla),
             "millitesla" => Ok(Self::Millitesla),
-            "t" | "tesla" => Ok(Self::Tesla),
-            _ => Err(Error::UnknownUnit { name: name.into(), quantity: "magnetic field", known: "G, mT, T" }),
+            "ut" | "microtesla" => Ok(Self::Microtesla),
+            "nt" | "nanotesla" => Ok(Self::Nanotesla),
+            _ => Err(Error::UnknownUnit {
+                name: name.into(),
+                quantity: "magnetic field",
+                known: "G, mT, T, kG, mG, uT, nT",
+            }),
         }
     }
 }
 
 impl fmt::Display for FieldUnit {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        f.pad(["G", "mT", "T"][*self as usize])
+        f.pad(["G", "mT", "T", "kG", "mG", "uT", "nT"][*self as usize])
     }
 }
 

@@ -1,17 +1,21 @@
 //! What a file holds, in the same terms for every format. No large array has been read yet.
 
-use std::collections::BTreeMap;
+use std::sync::Arc;
 
 use ndarray::{Array4, ArrayViewMut4};
 use potbox_grid::{Grid, memory};
 
+use crate::containers::attributes::Attributes;
 use crate::containers::number::{Kind, Packing};
-use crate::containers::source::Source;
+use crate::containers::source::{Source, Window};
+use crate::remarks::Remarks;
 use crate::{AxisOrder, Error};
 
 pub(crate) struct Catalogue<'a> {
     pub(crate) format: &'static str,
     pub(crate) layout: Layout,
+    /// Whether the last axis holds the components, for an array whose shape does not show it.
+    pub(crate) components_last: Option<bool>,
     pub(crate) attributes: Attributes,
     pub(crate) variables: Vec<Variable<'a>>,
     pub(crate) remarks: Remarks,
@@ -30,32 +34,26 @@ pub(crate) enum Layout {
     Fixed(AxisOrder),
 }
 
-/// What was chosen (notes) and what was assumed (warnings).
-#[derive(Debug, Clone, Default)]
-pub(crate) struct Remarks {
-    pub(crate) notes: Vec<String>,
-    pub(crate) warnings: Vec<String>,
-}
-
-impl Remarks {
-    pub(crate) fn note(&mut self, text: impl AsRef<str>) {
-        self.notes.push(crate::text::one_line(text.as_ref()));
-    }
-
-    pub(crate) fn warn(&mut self, text: impl AsRef<str>) {
-        self.warnings.push(crate::text::one_line(text.as_ref()));
-    }
-}
-
 impl<'a> Catalogue<'a> {
     pub(crate) fn new(format: &'static str, layout: Layout) -> Self {
-        Self { format, layout, attributes: Attributes::default(), variables: Vec::new(), remarks: Remarks::default() }
+        Self {
+            format,
+            layout,
+            components_last: (layout == Layout::Raw).then_some(false),
+            attributes: Attributes::default(),
+            variables: Vec::new(),
+            remarks: Remarks::default(),
+        }
     }
 
-    /// The variable called `name` in any letter case, in `group` or else at the top of the file.
+    pub(crate) fn is_fits(&self) -> bool {
+        self.format.starts_with("FITS")
+    }
+
+    /// The variable called `name` in any letter case, in `group` or else in the nearest group above it.
     pub(crate) fn variable(&self, group: &str, name: &str) -> Option<&Variable<'a>> {
         let within = |group| self.variables.iter().find(|v| v.group() == group && v.leaf().eq_ignore_ascii_case(name));
-        within(group).or_else(|| within(""))
+        group_and_those_above(group).find_map(within)
     }
 
     /// The numbers called `name`, whether an attribute or a short array holds them.
@@ -73,68 +71,15 @@ impl<'a> Catalogue<'a> {
     }
 }
 
-#[derive(Debug, Clone)]
-enum Attribute {
-    Text(String),
-    Numbers(Vec<f64>),
-}
-
-/// Named text and numbers. Names are kept in lower case, and the first value under a name stays.
-#[derive(Debug, Clone, Default)]
-pub(crate) struct Attributes(BTreeMap<String, Attribute>);
-
-impl Attributes {
-    pub(crate) fn add_text(&mut self, name: &str, text: &str) {
-        self.0.entry(name.to_lowercase()).or_insert_with(|| Attribute::Text(text.trim_end_matches('\0').trim().into()));
-    }
-
-    pub(crate) fn add_numbers(&mut self, name: &str, numbers: Vec<f64>) {
-        self.0.entry(name.to_lowercase()).or_insert(Attribute::Numbers(numbers));
-    }
-
-    pub(crate) fn add_all(&mut self, others: &Self) {
-        for (name, value) in &others.0 {
-            self.0.entry(name.clone()).or_insert_with(|| value.clone());
-        }
-    }
-
-    pub(crate) fn text(&self, name: &str) -> Option<&str> {
-        match self.0.get(name)? {
-            Attribute::Text(text) if !text.is_empty() => Some(text),
-            _ => None,
-        }
-    }
-
-    pub(crate) fn numbers(&self, name: &str) -> Option<Vec<f64>> {
-        match self.0.get(name)? {
-            Attribute::Numbers(numbers) => Some(numbers.clone()),
-            Attribute::Text(text) => text.parse().ok().map(|number| vec![number]),
-        }
-    }
-
-    pub(crate) fn number(&self, name: &str) -> Option<f64> {
-        self.numbers(name)?.first().copied()
-    }
-
-    /// The text of the `units` attribute, under any of its usual names.
-    pub(crate) fn unit(&self) -> Option<&str> {
-        ["units", "unit", "bunit"].into_iter().find_map(|name| self.text(name))
-    }
-
-    /// The packing of an array with these attributes, by the CF and FITS conventions.
-    pub(crate) fn packing(&self, kind: Kind) -> Packing {
-        let either = |cf, fits| self.number(cf).or_else(|| self.number(fits));
-        let blank = if matches!(kind, Kind::F32 | Kind::F64) { "missing_value" } else { "blank" };
-        let as_stored = |value: f64| if kind == Kind::F32 { f64::from(value as f32) } else { value };
-        Packing {
-            scale: either("scale_factor", "bscale").unwrap_or(Packing::NONE.scale),
-            offset: either("add_offset", "bzero").unwrap_or(Packing::NONE.offset),
-            missing: [self.number("_fillvalue"), either("missing_value", blank)].map(|v| v.map_or(f64::NAN, as_stored)),
-        }
-    }
+/// `a/b`, then `a`, then the top of the file.
+pub(crate) fn group_and_those_above(group: &str) -> impl Iterator<Item = &str> {
+    std::iter::successors(Some(group), |group| {
+        (!group.is_empty()).then(|| group.rsplit_once('/').map_or("", |parts| parts.0))
+    })
 }
 
 /// An array of numbers in a file.
+#[derive(Clone)]
 pub(crate) struct Variable<'a> {
     /// The path in the file, with `/` after each group.
     pub(crate) name: String,
@@ -144,20 +89,33 @@ pub(crate) struct Variable<'a> {
     pub(crate) dimensions: Vec<String>,
     pub(crate) attributes: Attributes,
     pub(crate) column_major: bool,
-    kind: Kind,
-    source: Box<dyn Source + 'a>,
+    pub(crate) kind: Kind,
+    /// The conventions fill this in from the attributes.
+    pub(crate) packing: Packing,
+    /// How the packing was found, which matters only if the array is read.
+    pub(crate) remarks: Remarks,
+    /// Whether it gives way to another form of the same field.
+    pub(crate) secondary: bool,
+    source: Arc<dyn Source + 'a>,
 }
 
 impl<'a> Variable<'a> {
     pub(crate) fn new(name: impl Into<String>, shape: &[usize], kind: Kind, source: impl Source + 'a) -> Self {
+        Self::sharing(name.into(), shape, kind, Arc::new(source))
+    }
+
+    pub(crate) fn sharing(name: String, shape: &[usize], kind: Kind, source: Arc<dyn Source + 'a>) -> Self {
         Self {
-            name: name.into(),
+            name,
             shape: shape.iter().copied().filter(|&length| length != 1).collect(),
             dimensions: Vec::new(),
             attributes: Attributes::default(),
             column_major: false,
             kind,
-            source: Box::new(source),
+            packing: Packing::NONE,
+            remarks: Remarks::default(),
+            secondary: false,
+            source,
         }
     }
 
@@ -192,10 +150,25 @@ impl<'a> Variable<'a> {
         self.source.check_size()
     }
 
-    /// Fills `values`, which has this variable's shape after enough axes of length one to make four.
-    pub(crate) fn read_into(&self, values: ArrayViewMut4<f64>) -> Result<(), Error> {
-        let values = if self.column_major { values.reversed_axes() } else { values };
-        self.source.read_into(values, self.attributes.packing(self.kind))
+    /// Fills `values` with the part of the array from the index `start` on.
+    ///
+    /// `values` stands for the last four axes, with axes of length one in front if there are fewer.
+    pub(crate) fn read_part(&self, start: &[usize], values: ArrayViewMut4<f64>) -> Result<(), Error> {
+        let (mut shape, mut first) = ([1; 5], [0; 5]);
+        let unusable = || Error::Unsupported(format!("{} has the unusable shape {:?}", self.name, self.shape));
+        let skipped = 5_usize.checked_sub(self.shape.len()).ok_or_else(unusable)?;
+        shape[skipped..].copy_from_slice(&self.shape);
+        first[skipped..].iter_mut().zip(start).for_each(|(first, &start)| *first = start);
+        let ([outer_length, shape @ ..], [outer, start @ ..]) = (shape, first);
+        if outer >= outer_length || (0..4).any(|a| start[a] + values.shape()[a] > shape[a]) {
+            return Err(unusable());
+        }
+        let mut window = Window { outer, shape, start };
+        if self.column_major {
+            window.shape.reverse();
+            window.start.reverse();
+        }
+        self.source.read_into(window, if self.column_major { values.reversed_axes() } else { values }, &self.packing)
     }
 
     /// All the values, in C order.
@@ -207,7 +180,7 @@ impl<'a> Variable<'a> {
         shape[4 - self.shape.len()..].copy_from_slice(&self.shape);
         self.check_size()?;
         let mut values = memory::zeros(shape)?;
-        self.read_into(values.view_mut())?;
+        self.read_part(&[], values.view_mut())?;
         Ok(values)
     }
 

@@ -1,38 +1,46 @@
 //! HDF5 files, netCDF-4 among them.
 
 use std::collections::{HashMap, HashSet};
-use std::sync::{Arc, Mutex, PoisonError};
 
 use hdf5_reader::group::Group;
+use hdf5_reader::local_heap::LocalHeap;
 use hdf5_reader::messages::HdfMessage;
 use hdf5_reader::messages::layout::DataLayout;
-use hdf5_reader::storage::RangeRequestStorage;
-use hdf5_reader::{Attribute, ByteOrder, Dataset, Datatype, Hdf5File, OpenOptions};
-use ndarray::ArrayViewMut4;
-use potbox_grid::memory;
-use rayon::prelude::*;
+use hdf5_reader::{Attribute, ByteOrder, Dataset, Datatype, Hdf5File};
 
-use crate::containers::catalogue::{Attributes, Catalogue, Layout, Variable};
-use crate::containers::input::{Input, MAX_COMPRESSION, check_claim};
-use crate::containers::number::{Kind, NumberType, Packing};
-use crate::containers::source::{Flat, Source};
-use crate::{Error, tiles};
+use crate::Error;
+use crate::containers::attributes::Attributes;
+use crate::containers::catalogue::{Catalogue, Layout, Variable};
+use crate::containers::folder::Folder;
+use crate::containers::hdf5_storage::{Decoded, Neighbours, hdf5_error};
+use crate::containers::input::{Input, MAX_COMPRESSION};
+use crate::containers::number::{Kind, NumberType};
+use crate::containers::source::Flat;
 
 const MAX_DEPTH: usize = 8;
-/// The bookkeeping for one chunk, ours and the library's, which counts if chunks are tiny.
-const BYTES_PER_TILE: u64 = 512;
+/// netCDF-4 puts this before the name of a variable that shares it with a dimension, and is not its coordinate.
+const NON_COORDINATE: &str = "_nc4_non_coord_";
 
-pub(super) fn catalogue(input: &Input) -> Result<Catalogue<'static>, Error> {
-    let file = open(input)?;
+pub(crate) fn catalogue(input: &Input, folder: &Folder) -> Result<Catalogue<'static>, Error> {
+    let neighbours = Neighbours::new(folder);
+    let file = neighbours.open(input)?;
     let root = file.root_group().map_err(hdf5_error)?;
     let mut walk = Walk::default();
     walk.visit(&root, "", &Attributes::default())?;
+    let log = std::mem::take(&mut *neighbours.log());
+    if let Some(refusal) = log.refusal {
+        return Err(refusal);
+    }
+    let room = log.linked.values().fold(input.length(), |sum, &bytes| sum + bytes).saturating_mul(MAX_COMPRESSION);
     let names: HashMap<_, _> =
         walk.datasets.iter().map(|found| (found.dataset.address(), found.dataset.name())).collect();
 
     let netcdf = walk.attributes.text("_ncproperties").is_some();
     let mut catalogue = Catalogue::new(if netcdf { "netCDF-4" } else { "HDF5" }, Layout::Open);
     catalogue.attributes = walk.attributes.clone();
+    for name in &log.absent {
+        catalogue.remarks.note(format!("passed over an external link to {name:?}, since that file is missing"));
+    }
     for Found { path, dataset, inherited } in &walk.datasets {
         let mut attributes = attributes_of(&dataset.attributes());
         let shape: Vec<_> = dataset.shape().iter().map(|&length| length as usize).collect();
@@ -50,48 +58,41 @@ pub(super) fn catalogue(input: &Input) -> Result<Catalogue<'static>, Error> {
         }
         let what = format!("{path}, of shape {shape:?},");
         let bytes = number.kind.bytes(&shape);
-        let mut variable = match contiguous_offset(&file, dataset)? {
-            Some(offset) => {
+        // The library does not say which file a dataset is in, so after a link it reads them all itself.
+        let place = if log.linked.is_empty() { place_of(&file, dataset)? } else { Place::Other };
+        let decoded = |room| Decoded {
+            dataset: dataset.clone(),
+            number,
+            what: what.clone(),
+            bytes,
+            room,
+            neighbours: neighbours.clone(),
+        };
+        let name = path.replace(NON_COORDINATE, "");
+        let mut variable = match place {
+            Place::From(offset) => {
                 input.check_holds(&what, offset, bytes)?;
-                Variable::new(path, &shape, number.kind, Flat::new(input, offset, number))
+                Variable::new(name, &shape, number.kind, Flat::new(input, offset, number))
             }
-            None => {
-                let room = input.length().saturating_mul(MAX_COMPRESSION);
-                Variable::new(
-                    path,
-                    &shape,
-                    number.kind,
-                    Chunked { dataset: dataset.clone(), number, what, bytes, room },
-                )
+            Place::Files(names) => {
+                let source = format!("the external file {}", crate::text::list(names.iter().map(String::as_str)));
+                let mut variable = Variable::new(name, &shape, number.kind, decoded(Err(names)));
+                variable.remarks.apply("values", source);
+                variable
             }
+            Place::Other => Variable::new(name, &shape, number.kind, decoded(Ok(room))),
         };
         variable.name_dimensions(&shape, dimension_names(dataset, &names));
         let fill = dataset.fill_value().and_then(|fill| fill.value.as_deref()).map(|bytes| number.to_vec(bytes));
         // Zero is HDF5's own default, and an ordinary value of a field.
         if let Some(fill) = fill.filter(|fill| fill.len() == 1 && fill[0] != 0.0) {
-            attributes.add_numbers("_FillValue", fill);
+            attributes.add_numbers("hdf5 fill value", fill);
         }
         attributes.add_all(inherited);
         variable.attributes = attributes;
         catalogue.variables.push(variable);
     }
     Ok(catalogue)
-}
-
-fn open(input: &Input) -> Result<Hdf5File, Error> {
-    let shared = input.clone();
-    let storage = RangeRequestStorage::new(input.length(), move |offset, length| {
-        let mut bytes = Vec::new();
-        bytes.try_reserve_exact(length).map_err(|_| std::io::Error::from(std::io::ErrorKind::OutOfMemory))?;
-        bytes.resize(length, 0);
-        shared.read_at(offset, &mut bytes)?;
-        Ok(bytes)
-    });
-    // Each chunk is read once, so a cache would only take memory.
-    let options = OpenOptions::default().with_chunk_cache_bytes(0).with_max_read_bytes(usize::MAX);
-    let file = Hdf5File::from_storage_with_options(Arc::new(storage), options).map_err(hdf5_error)?;
-    input.check_holds("its content", 0, file.superblock().eof_address)?;
-    Ok(file)
 }
 
 struct Found {
@@ -103,7 +104,8 @@ struct Found {
 
 #[derive(Default)]
 struct Walk {
-    visited: HashSet<u64>,
+    /// The size of each group's file, which tells linked files apart, and its address there.
+    visited: HashSet<(u64, u64)>,
     datasets: Vec<Found>,
     /// The root's attributes, then those of any group: pyAMPP notes the time and pixel size in just one.
     attributes: Attributes,
@@ -112,7 +114,7 @@ struct Walk {
 impl Walk {
     fn visit(&mut self, group: &Group, prefix: &str, above: &Attributes) -> Result<(), Error> {
         // Links can make a group its own descendant.
-        if prefix.matches('/').count() > MAX_DEPTH || !self.visited.insert(group.address()) {
+        if prefix.matches('/').count() > MAX_DEPTH || !self.visited.insert((group.storage().len(), group.address())) {
             return Ok(());
         }
         let own = attributes_of(&group.attributes().map_err(hdf5_error)?);
@@ -144,11 +146,11 @@ fn attributes_of(stored: &[Attribute]) -> Attributes {
     let mut attributes = Attributes::default();
     for attribute in stored {
         if let Some(number) = number_type(&attribute.datatype) {
-            attributes.add_numbers(&attribute.name, number.to_vec(&attribute.raw_data));
-        } else if attribute.shape.iter().all(|&length| length == 1)
-            && let Ok(text) = attribute.read_string()
-        {
-            attributes.add_text(&attribute.name, &text);
+            attributes.add_typed_numbers(&attribute.name, number.to_vec(&attribute.raw_data), !number.kind.is_float());
+        } else if attribute.shape.iter().all(|&length| length == 1) {
+            attribute.read_string().iter().for_each(|text| attributes.add_text(&attribute.name, text));
+        } else if let Ok(texts) = attribute.read_strings() {
+            attributes.add_texts(&attribute.name, &texts);
         }
     }
     attributes
@@ -166,93 +168,39 @@ fn dimension_names(dataset: &Dataset, names: &HashMap<u64, &str>) -> Vec<String>
     scales.or_else(|| attribute("DIMENSION_LABELS")?.read_strings().ok()).unwrap_or_default()
 }
 
-/// Where in the file a dataset starts, if it is one run of bytes there.
-fn contiguous_offset(file: &Hdf5File, dataset: &Dataset) -> Result<Option<u64>, Error> {
-    let header = file.get_or_parse_header(dataset.address()).map_err(hdf5_error)?;
-    let undefined = u64::MAX >> (64 - 8 * u32::from(file.superblock().offset_size.clamp(1, 8)));
-    Ok(header.messages.iter().find_map(|message| match message {
-        HdfMessage::DataLayout(message) => match message.layout {
-            DataLayout::Contiguous { address, .. } if address != undefined => {
-                Some(address.saturating_add(file.superblock().base_address))
+enum Place {
+    /// One run of bytes, from this offset in the file.
+    From(u64),
+    /// Runs of bytes in these other files.
+    Files(Vec<String>),
+    Other,
+}
+
+fn place_of(file: &Hdf5File, dataset: &Dataset) -> Result<Place, Error> {
+    let (header, superblock) = (file.get_or_parse_header(dataset.address()).map_err(hdf5_error)?, file.superblock());
+    let undefined = u64::MAX >> (64 - 8 * u32::from(superblock.offset_size.clamp(1, 8)));
+    let mut place = Place::Other;
+    for message in &header.messages {
+        match message {
+            HdfMessage::ExternalFiles(files) => {
+                let heap = LocalHeap::parse_at_storage(
+                    file.storage(),
+                    files.heap_address,
+                    superblock.offset_size,
+                    superblock.length_size,
+                );
+                let heap = heap.map_err(hdf5_error)?;
+                let names = files.slots.iter().map(|slot| heap.get_string_storage(slot.name_offset, file.storage()));
+                return names.collect::<Result<_, _>>().map(Place::Files).map_err(hdf5_error);
             }
-            _ => None,
-        },
-        _ => None,
-    }))
-}
-
-/// A dataset that the library decodes, a chunk at a time.
-struct Chunked {
-    dataset: Dataset,
-    number: NumberType,
-    what: String,
-    bytes: u64,
-    room: u64,
-}
-
-impl Source for Chunked {
-    /// A dataset that was declared but never written takes no room, and is only a fault if it is wanted.
-    fn check_size(&self) -> Result<(), Error> {
-        check_claim(&self.what, self.bytes, self.room)
-    }
-
-    fn read_into(&self, values: ArrayViewMut4<f64>, packing: Packing) -> Result<(), Error> {
-        let (shape, number) = (self.dataset.shape(), self.number);
-        let Some(chunk) = self.dataset.chunks() else {
-            // The numbers are in the header, or were never written.
-            memory::require(self.bytes)?;
-            let bytes = self.dataset.read_raw_bytes().map_err(hdf5_error)?;
-            let bytes = bytes.get(..values.len() * number.kind.size()).ok_or_else(wrong_size)?;
-            number.convert(bytes, packing, values);
-            return Ok(());
-        };
-        let chunk: Vec<_> = chunk.into_iter().map(|length| length as usize).collect();
-        let chunk_bytes = number.kind.bytes(&chunk);
-        if chunk.len() != shape.len() || !(1..=self.room).contains(&chunk_bytes) {
-            return Err(wrong_size());
+            HdfMessage::DataLayout(message) => match message.layout {
+                DataLayout::Contiguous { address, .. } if address != undefined => {
+                    place = Place::From(address.saturating_add(superblock.base_address));
+                }
+                _ => {}
+            },
+            _ => {}
         }
-        // Pairs of an axis of `values` and the dataset's axis that it stands for.
-        let axes: Vec<_> = (0..4).rev().zip((0..shape.len()).rev().filter(|&axis| shape[axis] != 1)).collect();
-        let (mut tile, mut strides) = ([1; 4], [0; 4]);
-        for &(ours, theirs) in &axes {
-            (tile[ours], strides[ours]) = (chunk[theirs], chunk[theirs + 1..].iter().product());
-        }
-        let tile_count: usize = (0..4).map(|axis| values.shape()[axis].div_ceil(tile[axis])).product();
-        memory::require(BYTES_PER_TILE * tile_count as u64 + 3 * chunk_bytes)?;
-        let unfilled = Mutex::new(HashMap::<_, _>::from_iter(tiles::split(values, tile)));
-        let unfilled = || unfilled.lock().unwrap_or_else(PoisonError::into_inner);
-
-        // The library decodes one chunk at a time, while other threads convert those before.
-        self.dataset.iter_chunks().map_err(hdf5_error)?.par_bridge().try_for_each(|decoded| {
-            let decoded = decoded.map_err(hdf5_error)?;
-            if decoded.bytes().len() as u64 != chunk_bytes || decoded.offsets().len() < shape.len() {
-                return Err(wrong_size());
-            }
-            let mut start = [0; 4];
-            axes.iter().for_each(|&(ours, theirs)| start[ours] = decoded.offsets()[theirs] as usize);
-            let tile = unfilled().remove(&start);
-            if let Some(tile) = tile {
-                number.convert_strided(decoded.bytes(), strides, packing, tile);
-            }
-            Ok(())
-        })?;
-        // A chunk that was never written is missing, though HDF5 would give its fill value or zeros.
-        unfilled().values_mut().for_each(|tile| tile.fill(f64::NAN));
-        Ok(())
     }
-}
-
-fn wrong_size() -> Error {
-    Error::damaged("a dataset's storage does not match its shape")
-}
-
-fn hdf5_error(error: hdf5_reader::error::Error) -> Error {
-    use hdf5_reader::error::Error as Hdf5;
-    match error {
-        Hdf5::Io(error) => Error::reading(error),
-        Hdf5::UnsupportedFilter(filter) => Error::Unsupported(format!(
-            "the HDF5 filter {filter} is not supported; save the file with gzip or no compression"
-        )),
-        other => Error::damaged(other),
-    }
+    Ok(place)
 }

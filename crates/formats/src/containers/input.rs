@@ -25,20 +25,24 @@ enum Store {
 }
 
 impl Input {
+    /// Opens a file, and unpacks it if it is gzipped.
     pub(crate) fn open(path: &Path) -> Result<Self, Error> {
+        let input = Self::open_as_it_is(path)?;
+        match input.head(3)?[..] {
+            [] => Err(Error::damaged("it is empty")),
+            [0x1F, 0x8B, 0x08] => input.gunzip(),
+            _ => Ok(input),
+        }
+    }
+
+    pub(crate) fn open_as_it_is(path: &Path) -> Result<Self, Error> {
         // Asked before opening, which would wait for ever on a pipe.
         let metadata = std::fs::metadata(path).map_err(Error::Io)?;
         if !metadata.is_file() {
             let kind = if metadata.is_dir() { io::ErrorKind::IsADirectory } else { io::ErrorKind::InvalidInput };
             return Err(Error::Io(io::Error::new(kind, "it is not an ordinary file; name a file to read")));
         }
-        let store = Arc::new(Store::File(File::open(path).map_err(Error::Io)?));
-        let input = Self { store, length: metadata.len() };
-        match input.head(3)?[..] {
-            [] => Err(Error::damaged("it is empty")),
-            [0x1F, 0x8B, 0x08] => input.gunzip(),
-            _ => Ok(input),
-        }
+        Ok(Self { store: Arc::new(Store::File(File::open(path).map_err(Error::Io)?)), length: metadata.len() })
     }
 
     fn gunzip(&self) -> Result<Self, Error> {

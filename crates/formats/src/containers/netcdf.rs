@@ -2,15 +2,16 @@
 
 use netcdf_reader::classic::data::compute_record_stride;
 use netcdf_reader::classic::header::{ClassicHeader, parse_header};
-use netcdf_reader::{NcAttribute, NcFormat, NcType};
+use netcdf_reader::{NcAttrValue, NcAttribute, NcFormat, NcType};
 
 use crate::Error;
-use crate::containers::catalogue::{Attributes, Catalogue, Layout, Variable};
+use crate::containers::attributes::Attributes;
+use crate::containers::catalogue::{Catalogue, Layout, Variable};
 use crate::containers::input::Input;
 use crate::containers::number::{Kind, NumberType};
 use crate::containers::source::Flat;
 
-pub(super) fn catalogue(input: &Input) -> Result<Catalogue<'static>, Error> {
+pub(crate) fn catalogue(input: &Input) -> Result<Catalogue<'static>, Error> {
     let header = read_header(input)?;
     let record_stride = compute_record_stride(&header.variables).map_err(Error::damaged)?;
     let mut catalogue = Catalogue::new("netCDF classic", Layout::Open);
@@ -31,9 +32,6 @@ pub(super) fn catalogue(input: &Input) -> Result<Catalogue<'static>, Error> {
         let mut variable = Variable::new(&stored.name, &shape, kind, source);
         variable.name_dimensions(&shape, stored.dimensions.iter().map(|dimension| dimension.name.clone()));
         variable.attributes = attributes_of(&stored.attributes);
-        if let Some(fill) = kind.netcdf_default_fill() {
-            variable.attributes.add_numbers("_FillValue", vec![fill]);
-        }
         catalogue.variables.push(variable);
     }
     Ok(catalogue)
@@ -75,7 +73,8 @@ fn attributes_of(stored: &[NcAttribute]) -> Attributes {
         if let Some(text) = value.as_string() {
             attributes.add_text(name, &text);
         } else if let Some(numbers) = value.as_f64_vec() {
-            attributes.add_numbers(name, numbers);
+            let is_float = matches!(value, NcAttrValue::Floats(_) | NcAttrValue::Doubles(_));
+            attributes.add_typed_numbers(name, numbers, !is_float);
         }
     }
     attributes

@@ -52,18 +52,8 @@ impl Kind {
         with_type!(self, T => size_of::<T>())
     }
 
-    /// What netCDF leaves in the places that were never written. Bytes have no such value.
-    pub(crate) fn netcdf_default_fill(self) -> Option<f64> {
-        match self {
-            Self::I8 | Self::U8 => None,
-            Self::I16 => Some(-32_767.0),
-            Self::U16 => Some(65_535.0),
-            Self::I32 => Some(-2_147_483_647.0),
-            Self::U32 => Some(4_294_967_295.0),
-            Self::I64 => Some(i64::MIN as f64),
-            Self::U64 => Some(u64::MAX as f64),
-            Self::F32 | Self::F64 => Some(9.969_209_968_386_869e36),
-        }
+    pub(crate) fn is_float(self) -> bool {
+        matches!(self, Self::F32 | Self::F64)
     }
 
     /// The bytes in an array of this kind. A count that overflows gives the largest, which no file holds.
@@ -78,29 +68,56 @@ pub(crate) struct NumberType {
     pub(crate) big_endian: bool,
 }
 
-/// How stored numbers stand for values.
-#[derive(Debug, Clone, Copy)]
+/// How stored numbers stand for values. The steps are taken in the order of the fields.
+#[derive(Debug, Clone)]
 pub(crate) struct Packing {
+    /// The least integer and the count of them, for integers that are stored with the other signedness.
+    pub(crate) wrap: Option<[f64; 2]>,
+    /// Stored numbers that mean "no value".
+    pub(crate) missing: Vec<f64>,
+    /// Stored numbers outside this range mean the same.
+    pub(crate) valid_stored: Option<[f64; 2]>,
     pub(crate) scale: f64,
     pub(crate) offset: f64,
-    /// Stored numbers that mean "no value". NaN fills an unused place, as it equals nothing.
-    pub(crate) missing: [f64; 2],
+    /// So do values outside this one.
+    pub(crate) valid_unpacked: Option<[f64; 2]>,
 }
 
 impl Packing {
     /// Adding minus zero changes no number, not even minus zero.
-    pub(crate) const NONE: Self = Self { scale: 1.0, offset: -0.0, missing: [f64::NAN; 2] };
+    pub(crate) const NONE: Self =
+        Self { wrap: None, missing: Vec::new(), valid_stored: None, scale: 1.0, offset: -0.0, valid_unpacked: None };
 
-    pub(crate) fn unpack(&self, stored: f64) -> f64 {
-        if (stored == self.missing[0]) | (stored == self.missing[1]) {
-            f64::NAN
-        } else {
-            stored * self.scale + self.offset
+    /// One pass for each step, so that each is a vector loop. Give it few enough numbers to stay in the cache.
+    pub(crate) fn unpack(&self, numbers: &mut [f64]) {
+        let keep_within = |numbers: &mut [f64], range: Option<[f64; 2]>| {
+            if let Some([least, most]) = range {
+                numbers.iter_mut().for_each(|n| *n = if (*n < least) | (*n > most) { f64::NAN } else { *n });
+            }
+        };
+        if self.wrap.is_some() {
+            numbers.iter_mut().for_each(|n| *n = self.wrapped(*n));
+        }
+        for &missing in &self.missing {
+            numbers.iter_mut().for_each(|n| *n = if *n == missing { f64::NAN } else { *n });
+        }
+        keep_within(numbers, self.valid_stored);
+        if self.is_scaled() {
+            numbers.iter_mut().for_each(|n| *n = *n * self.scale + self.offset);
+        }
+        keep_within(numbers, self.valid_unpacked);
+    }
+
+    pub(crate) fn wrapped(&self, number: f64) -> f64 {
+        match self.wrap {
+            Some([least, count]) if number < least => number + count,
+            Some([least, count]) if number >= least + count => number - count,
+            _ => number,
         }
     }
 
-    pub(crate) fn changes_nothing(&self) -> bool {
-        self.scale == 1.0 && self.offset == 0.0 && self.missing.iter().all(|value| value.is_nan())
+    pub(crate) fn is_scaled(&self) -> bool {
+        self.scale != 1.0 || self.offset != 0.0
     }
 }
 
@@ -110,7 +127,7 @@ impl NumberType {
     }
 
     /// Fills `values` from `bytes`, which hold exactly an array of the same shape in C order.
-    pub(crate) fn convert(self, bytes: &[u8], packing: Packing, values: ArrayViewMut4<f64>) {
+    pub(crate) fn convert(self, bytes: &[u8], packing: &Packing, values: ArrayViewMut4<f64>) {
         let strides = [1, 2, 3, 4].map(|later| values.shape()[later..].iter().product());
         self.convert_strided(bytes, strides, packing, values);
     }
@@ -122,7 +139,7 @@ impl NumberType {
         self,
         bytes: &[u8],
         strides: [usize; 4],
-        packing: Packing,
+        packing: &Packing,
         mut values: ArrayViewMut4<f64>,
     ) {
         #[allow(clippy::unnecessary_cast, reason = "one of the types is f64")]
@@ -131,7 +148,7 @@ impl NumberType {
         } else {
             |bytes, stride, row| gather(bytes, stride, row, |stored| T::from_le_bytes(stored) as f64)
         });
-        let (along, size, packed) = (fastest_axis(&values), self.kind.size(), !packing.changes_nothing());
+        let (along, size) = (fastest_axis(&values), self.kind.size());
         let mut rows = values.raw_dim();
         rows[along] = 1;
         for (index, mut row) in ndarray::indices(rows).into_iter().zip(values.lanes_mut(Axis(along))) {
@@ -139,9 +156,7 @@ impl NumberType {
             let bytes = &bytes[start * size..];
             let fill = |row: &mut [f64]| {
                 fill_row(bytes, strides[along].max(1), row);
-                if packed {
-                    row.iter_mut().for_each(|value| *value = packing.unpack(*value));
-                }
+                packing.unpack(row);
             };
             match row.as_slice_mut() {
                 Some(row) => fill(row),
@@ -159,7 +174,7 @@ impl NumberType {
     pub(crate) fn to_vec(self, bytes: &[u8]) -> Vec<f64> {
         let count = bytes.len() / self.kind.size();
         let mut values = ndarray::Array4::zeros([1, 1, 1, count]);
-        self.convert(&bytes[..count * self.kind.size()], Packing::NONE, values.view_mut());
+        self.convert(&bytes[..count * self.kind.size()], &Packing::NONE, values.view_mut());
         values.into_raw_vec_and_offset().0
     }
 }

@@ -104,7 +104,7 @@ impl Header {
 }
 
 /// The one array of an `.npy` file.
-pub(super) fn npy_variable(input: &Input, name: &str) -> Result<Variable<'static>, Error> {
+pub(crate) fn npy_variable(input: &Input, name: &str) -> Result<Variable<'static>, Error> {
     let header = Header::read(&mut input.cursor(0))?;
     let number = header.number_type().ok_or_else(|| header.unsupported_type("the array"))?;
     let offset = header.bytes.len() as u64;
@@ -112,13 +112,13 @@ pub(super) fn npy_variable(input: &Input, name: &str) -> Result<Variable<'static
     Ok(header.variable(name, number.kind, Flat::new(input, offset, number)))
 }
 
-pub(super) fn npy_catalogue(input: &Input) -> Result<Catalogue<'static>, Error> {
+pub(crate) fn npy_catalogue(input: &Input) -> Result<Catalogue<'static>, Error> {
     let mut catalogue = Catalogue::new("NumPy .npy", Layout::Customary);
     catalogue.variables.push(npy_variable(input, "b")?);
     Ok(catalogue)
 }
 
-pub(super) fn npz_catalogue(input: &Input) -> Result<Catalogue<'static>, Error> {
+pub(crate) fn npz_catalogue(input: &Input) -> Result<Catalogue<'static>, Error> {
     let mut catalogue = Catalogue::new("NumPy .npz", Layout::Customary);
     let mut archive = ZipArchive::new(input.cursor(0)).map_err(zip_error)?;
     let mut unreadable = None;
@@ -163,7 +163,7 @@ pub(super) fn npz_catalogue(input: &Input) -> Result<Catalogue<'static>, Error> 
                 io::copy(&mut checked.by_ref().take(header_bytes), &mut io::sink()).map_err(Error::reading)?;
                 Ok(Box::new(checked) as Decoder)
             };
-            header.variable(&name, number.kind, Stream::new(number, open))
+            header.variable(&name, number.kind, Stream::new(number, open).checked())
         });
     }
     match unreadable {

@@ -2,18 +2,40 @@
 
 use std::io::{self, Read};
 
-use ndarray::{ArrayView3, ArrayViewMut4, Axis};
+use ndarray::{ArrayView3, ArrayViewMut4, Axis, s};
 use rayon::prelude::*;
 
 use crate::containers::input::Input;
 use crate::containers::number::{Kind, NumberType, Packing};
 use crate::{Error, tiles};
 
+/// Where the wanted numbers lie in a stored array.
+///
+/// Its axes are the stored ones, less those of length one, with axes of length one added to make four.
+#[derive(Debug, Clone, Copy)]
+pub(crate) struct Window {
+    /// The index along a fifth axis, before the others.
+    pub(crate) outer: usize,
+    pub(crate) shape: [usize; 4],
+    /// The index of the first number that is wanted.
+    pub(crate) start: [usize; 4],
+}
+
+impl Window {
+    /// How many numbers are stored before the one at `index` in the window.
+    pub(crate) fn position(&self, index: [usize; 4]) -> usize {
+        (0..4).fold(self.outer, |at, a| at * self.shape[a] + self.start[a] + index[a])
+    }
+
+    pub(crate) fn strides(&self) -> [usize; 4] {
+        [1, 2, 3, 4].map(|later| self.shape[later..].iter().product())
+    }
+}
+
 /// Stored numbers that have not been read yet.
-pub(crate) trait Source: Sync {
-    /// Fills `values` with the first numbers. Its axes are the stored ones, less those of length one, with
-    /// axes of length one added to make four.
-    fn read_into(&self, values: ArrayViewMut4<f64>, packing: Packing) -> Result<(), Error>;
+pub(crate) trait Source: Send + Sync {
+    /// Fills `values` with the numbers from the window's start on.
+    fn read_into(&self, window: Window, values: ArrayViewMut4<f64>, packing: &Packing) -> Result<(), Error>;
 
     /// `Ok` unless the file cannot hold so many numbers. Most readers have checked that already.
     fn check_size(&self) -> Result<(), Error> {
@@ -74,15 +96,15 @@ impl Flat {
 
     fn read_tile(
         &self,
-        shape: [usize; 4],
+        window: Window,
         (start, mut tile): ([usize; 4], ArrayViewMut4<f64>),
-        packing: Packing,
+        packing: &Packing,
         buffer: &mut Vec<u8>,
     ) -> io::Result<RunChecksums> {
         let size = self.number.kind.size();
-        let position = |index: [usize; 4]| ((0..4).fold(0, |at, a| at * shape[a] + start[a] + index[a]) * size) as u64;
+        let position = |index: [usize; 4]| (window.position([0, 1, 2, 3].map(|a| start[a] + index[a])) * size) as u64;
         // The tile's runs in the file span the last axis that it does not fill, and the later ones.
-        let cut = (0..4).rfind(|&a| tile.shape()[a] < shape[a]).unwrap_or(0);
+        let cut = (0..4).rfind(|&a| tile.shape()[a] < window.shape[a]).unwrap_or(0);
         let run_bytes = size * tile.shape()[cut..].iter().product::<usize>();
         let runs = ndarray::indices([0, 1, 2, 3].map(|a| if a < cut { tile.shape()[a] } else { 1 }));
         let mut checksums = Vec::new();
@@ -90,9 +112,10 @@ impl Flat {
             let mut runs = runs.into_iter().zip(bytes.chunks_mut(run_bytes));
             runs.try_for_each(|(index, run)| self.read_run(position(index.into()), run, &mut checksums))
         };
-        let as_stored = self.number == NumberType::native(Kind::F64) && packing.changes_nothing();
+        let as_stored = self.number == NumberType::native(Kind::F64);
         if let (true, Some(values)) = (as_stored, tile.as_slice_mut()) {
             fill(bytemuck::cast_slice_mut(values))?;
+            packing.unpack(values);
         } else {
             buffer.resize(tile.len() * size, 0);
             fill(buffer)?;
@@ -103,12 +126,12 @@ impl Flat {
 }
 
 impl Source for Flat {
-    fn read_into(&self, values: ArrayViewMut4<f64>, packing: Packing) -> Result<(), Error> {
-        let (shape, tile) = (values.dim().into(), tiles::for_random_access(&values));
+    fn read_into(&self, window: Window, values: ArrayViewMut4<f64>, packing: &Packing) -> Result<(), Error> {
+        let tile = tiles::for_random_access(&values);
         let bytes = self.number.kind.bytes(values.shape());
         let checksums: io::Result<Vec<_>> = tiles::split(values, tile)
             .into_par_iter()
-            .map_init(Vec::new, |buffer, tile| self.read_tile(shape, tile, packing, buffer))
+            .map_init(Vec::new, |buffer, tile| self.read_tile(window, tile, packing, buffer))
             .collect();
         let mut runs = checksums.map_err(Error::reading)?.concat();
         if let Some(checksum) = self.checksum.as_ref().filter(|checksum| checksum.data_bytes == bytes) {
@@ -128,17 +151,49 @@ pub(crate) type Decoder = Box<dyn Read + Send>;
 /// Compressed or encoded numbers, which can only be read in sequence.
 pub(crate) struct Stream {
     number: NumberType,
-    open: Box<dyn Fn() -> Result<Decoder, Error> + Sync>,
+    open: Box<dyn Fn() -> Result<Decoder, Error> + Send + Sync>,
+    checked: bool,
 }
 
 impl Stream {
-    pub(crate) fn new(number: NumberType, open: impl Fn() -> Result<Decoder, Error> + Sync + 'static) -> Self {
-        Self { number, open: Box::new(open) }
+    pub(crate) fn new(number: NumberType, open: impl Fn() -> Result<Decoder, Error> + Send + Sync + 'static) -> Self {
+        Self { number, open: Box::new(open), checked: false }
+    }
+
+    /// The decoder has one checksum for all its numbers.
+    pub(crate) fn checked(self) -> Self {
+        Self { checked: true, ..self }
+    }
+
+    /// Decodes up to the window's end, and converts the part of each plane that lies in it.
+    fn read_part(&self, window: Window, mut values: ArrayViewMut4<f64>, packing: &Packing) -> Result<Decoder, Error> {
+        let (mut decoder, size, strides) = ((self.open)()?, self.number.kind.size(), window.strides());
+        let (_, _, rows, columns) = values.dim();
+        let mut plane = vec![0; ((rows - 1) * strides[2] + columns) * size];
+        let mut decoded = 0;
+        for (i, j) in ndarray::indices([values.shape()[0], values.shape()[1]]) {
+            let start = window.position([i, j, 0, 0]) * size;
+            io::copy(&mut decoder.by_ref().take((start - decoded) as u64), &mut io::sink()).map_err(Error::reading)?;
+            decoder.read_exact(&mut plane).map_err(Error::reading)?;
+            decoded = start + plane.len();
+            self.number.convert_strided(&plane, strides, packing, values.slice_mut(s![i..=i, j..=j, .., ..]));
+        }
+        Ok(decoder)
     }
 }
 
 impl Source for Stream {
-    fn read_into(&self, values: ArrayViewMut4<f64>, packing: Packing) -> Result<(), Error> {
+    fn read_into(&self, window: Window, values: ArrayViewMut4<f64>, packing: &Packing) -> Result<(), Error> {
+        if window.outer > 0 || values.shape() != window.shape {
+            let glance = values.len() < 8;
+            let mut rest = self.read_part(window, values, packing)?;
+            // The checksum is at the end. A glance at a few numbers does not repay the way there.
+            return if self.checked && !glance {
+                io::copy(&mut rest, &mut io::sink()).map(drop).map_err(Error::reading)
+            } else {
+                Ok(())
+            };
+        }
         let (mut decoder, number) = ((self.open)()?, self.number);
         let tile = tiles::for_streaming(&values);
         let (mut buffer, mut previous_buffer) = (Vec::new(), Vec::new());
@@ -160,15 +215,18 @@ impl Source for Stream {
 }
 
 impl Source for Vec<f64> {
-    fn read_into(&self, mut values: ArrayViewMut4<f64>, packing: Packing) -> Result<(), Error> {
-        values.iter_mut().zip(self).for_each(|(value, &stored)| *value = packing.unpack(stored));
+    fn read_into(&self, window: Window, values: ArrayViewMut4<f64>, packing: &Packing) -> Result<(), Error> {
+        let bytes = bytemuck::cast_slice(&self[window.position([0; 4])..]);
+        NumberType::native(Kind::F64).convert_strided(bytes, window.strides(), packing, values);
         Ok(())
     }
 }
 
+/// Arrays in memory have no attributes, and so no packing.
 impl Source for ArrayView3<'_, f64> {
-    fn read_into(&self, values: ArrayViewMut4<f64>, _: Packing) -> Result<(), Error> {
-        tiles::copy(self.insert_axis(Axis(0)), values);
+    fn read_into(&self, window: Window, values: ArrayViewMut4<f64>, _: &Packing) -> Result<(), Error> {
+        let [x, y, z] = [1, 2, 3].map(|a| window.start[a]..window.start[a] + values.shape()[a]);
+        tiles::copy(self.slice(s![x, y, z]).insert_axis(Axis(0)), values);
         Ok(())
     }
 }

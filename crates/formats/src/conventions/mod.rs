@@ -1,5 +1,28 @@
 //! What each standard or producer means by the names and attributes in its files.
+//!
+//! A new producer is one file with a [`Convention`](convention::Convention), and one line in [`list::ALL`].
 
+mod amrvac;
+mod athena;
+mod athena_mesh;
+pub(crate) mod bifrost;
+mod cf_grid;
+mod cf_values;
+pub(crate) mod convention;
+mod coordinates;
+mod customary;
+#[cfg(feature = "fits")]
+pub(crate) mod fits_map;
+mod fits_values;
+mod fits_wcs;
+mod idefix;
+mod isee;
+pub(crate) mod list;
+mod nf2;
+mod pluto;
+mod potbox;
+mod pyampp;
 #[cfg(feature = "fits")]
 pub(crate) mod sharp;
+pub(crate) mod times;
 pub(crate) mod wiegelmann;

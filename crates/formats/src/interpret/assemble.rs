@@ -1,292 +1,364 @@
 //! From the catalogue of a file to a cube: everything that is the same for all formats.
 
-use ndarray::{Array4, ArrayView4, ArrayViewMut4, Axis, Zip};
-use potbox_grid::{Field, Grid, Units, memory};
-use rayon::prelude::*;
+use std::ops::Range;
 
-use crate::containers::catalogue::{Catalogue, Layout, Remarks, Variable};
-use crate::interpret::axes;
-use crate::interpret::geometry::{self, Geometry};
-use crate::interpret::select::{self, Candidate};
-use crate::{AxisOrder, Cube, Error, FORMAT_VERSION, ReadOptions, tiles, time};
+use ndarray::{Array3, Array4, Axis, s};
+use potbox_grid::{Centring, Field, Grid, Samples, Units, memory};
 
-pub(crate) fn cube(catalogue: &Catalogue, options: &ReadOptions) -> Result<Cube, Error> {
-    let mut remarks = catalogue.remarks.clone();
-    let format_version = format_version(catalogue)?;
-    let own = format_version.is_some();
+use super::divergence::Reading;
+use super::geometry::{self, Geometry};
+use super::order::{Candidates, Decision};
+use super::stored::{Stored, Turn, flip};
+use super::{select, units};
+use crate::containers::catalogue::{Catalogue, Layout, Variable};
+use crate::conventions::convention::{Description, Subject};
+use crate::conventions::list;
+use crate::remarks::Remarks;
+use crate::{AxisOrder, Cube, Error, ReadOptions, tiles};
+
+/// The side of the corner on which the axis order is measured, so that a crop need not read the whole array.
+const PROBE: usize = 128;
+
+pub(crate) fn cube(mut catalogue: Catalogue, options: &ReadOptions) -> Result<Cube, Error> {
+    list::prepare(&mut catalogue, options)?;
+    let (catalogue, mut remarks) = (&catalogue, catalogue.remarks.clone());
     let (chosen, other_fields) = select::choose(catalogue, options, &mut remarks)?;
-    let first = chosen.parts[0];
-    let nf2 = geometry::nf2_pixel(catalogue, first)?.is_some();
-    let stored = Stored::new(&chosen, own || catalogue.layout == Layout::Raw, nf2, options, &mut remarks);
-    let customary = nf2 || first.leaf().eq_ignore_ascii_case("bxyz");
-    let layout = if customary && catalogue.layout == Layout::Open { Layout::Customary } else { catalogue.layout };
+    let stored = Stored::new(chosen.parts.clone(), catalogue, options, &mut remarks)?;
+    chosen.parts.iter().try_for_each(|part| part.check_size())?;
+    chosen.parts.iter().for_each(|part| remarks.add_all(&part.remarks));
+    Grid::new(stored.shape.map(|count| if count == 2 { 3 } else { count }), [1.0; 3])?;
 
-    let dimensions = stored.named_order().zip(stored.dimensions());
-    let coordinates = geometry::coordinates(catalogue, first, dimensions);
-    let lengths = coordinates.map(|vectors| vectors.map(|vector| vector.shape[0]));
-    let stated = stated_order(&stored, layout, own, lengths, options, &mut remarks);
-    let first_order = stated.as_ref().map_or(AxisOrder::Xyz, |stated| stated.0);
-    let first_shape = first_order.to_xyz(stored.shape);
-    let nodes = Grid::new(first_shape, [1.0; 3])?.node_count() as u64;
-    check_shape(first_shape, first_order, lengths, options)?;
-    let geometry = geometry::find(catalogue, first, coordinates, options, &mut remarks)?;
-    let field_unit = geometry::field_unit(catalogue, &chosen.parts, options, &mut remarks)?;
-
-    let with_potentials = own && !options.skip_potentials && chosen.name == "b";
-    let scalar = catalogue.variable("", "phi").filter(|_| with_potentials).map(|phi| vec![phi]);
-    let vector = select::candidates(catalogue).into_iter().find(|found| with_potentials && found.name == "a");
-    let components = 3 + scalar.as_ref().map_or(0, |_| 1) + vector.as_ref().map_or(0, |_| 3);
-    let beside = scalar.iter().chain(vector.iter().map(|found| &found.parts));
-    chosen.parts.iter().chain(beside.flatten()).try_for_each(|part| part.check_size())?;
-    // Turning the axes after the fact takes room for one more component, but only before the caller's work.
-    let working = options.reserve.max(if stated.is_none() { 8 } else { 0 });
-    memory::require(nodes.saturating_mul(working.saturating_add(8 * components)))?;
-
-    let mut values = stored.read(3, first_shape, first_order)?;
-    let (axis_order, axis_reason) = match stated {
-        Some(stated) => stated,
-        None => {
-            let [a, b, c] = stored.shape;
-            let reversed = if layout == Layout::Raw { [3, c, b, a] } else { [3, a, b, c] };
-            let as_zyx = values.view().into_shape_with_order(reversed).map_err(Error::damaged)?;
-            let readings = [values.view(), as_zyx.permuted_axes([0, 3, 2, 1])];
-            let measured = axes::measure(readings, geometry.map(|geometry| geometry.steps), layout, &mut remarks);
-            // Missing values are the first thing to mend, and may be why the measurement failed.
-            let measured = measured.or_else(|error| check_values(values.view()).and(Err(error)))?;
-            if measured.0 == AxisOrder::Zyx {
-                values = reverse_axes(values.into_shape_with_order(reversed).map_err(Error::damaged)?)?;
-            }
-            measured
-        }
-    };
-
-    let shape = [1, 2, 3].map(|axis| values.shape()[axis]);
-    let grid = geometry.map_or_else(|| Ok(Grid::new(shape, [1.0; 3])?), |geometry| geometry.grid(shape))?;
-    let descending = descending_axes(geometry);
-    for &axis in &descending {
-        remarks.note(format!("flipped the {} axis, whose coordinates descend", potbox_grid::Axis::ALL[axis]));
+    let (shape, dimensions, components_last) = (stored.shape, stored.dimensions(), stored.components_last);
+    let subject = Subject { catalogue, options, parts: &chosen.parts, shape, dimensions, components_last };
+    let mut description = Description::default();
+    list::describe(&subject, &mut description)?;
+    remarks.add_all(&description.remarks);
+    if options.level.is_some_and(|level| level > 0) && !description.has_levels {
+        return Err(Error::BadOption("the file holds no refined mesh; leave out --level".into()));
     }
-    flip(values.view_mut(), &descending);
-    let field = Field::new(&grid, values)?;
+    let (factor, field_unit) = units::of_field(&subject, &description, &mut remarks)?;
 
-    let read_beside = |parts: Vec<&Variable>, components| {
-        let beside = Stored { parts, ..stored };
-        let mut values = beside.read(components, shape, axis_order)?;
-        flip(values.view_mut(), &descending);
-        Ok::<_, Error>(values)
+    let own = description.format_version.is_some();
+    let with_potentials = own && !options.skip_potentials && chosen.name == "b";
+    let scalar =
+        catalogue.variable("", "phi").filter(|phi| with_potentials && phi.shape.len() == 3).map(|phi| vec![phi]);
+    let vector = select::candidates(catalogue).into_iter().find(|found| with_potentials && found.name == "a");
+    let potentials = scalar.as_ref().map_or(0, |_| 1) + vector.as_ref().map_or(0, |_| 3);
+
+    let candidates = Candidates::new(&subject, &stored, &description, &mut remarks);
+    let job = Job { subject: &subject, stored: &stored, description: &description, potentials };
+    let (decision, whole) = job.decide_order(&candidates, &mut remarks)?;
+    let plan = job.plan(decision.order, &mut remarks)?;
+    let (field, samples, resampling_error) =
+        job.read(&plan, whole, factor).map_err(|error| with_cause(error, &chosen.parts))?;
+    for (axis, _) in potbox_grid::Axis::ALL.into_iter().zip(plan.cut.descending).filter(|axis| axis.1) {
+        remarks.note(format!("flipped the {axis} axis, whose coordinates descend"));
+    }
+    if !plan.spacing_known {
+        remarks.note("the file gives no spacing, so lengths are in grid units; give one with --spacing");
+    }
+
+    // The potentials belong to the file's own nodes and units.
+    let rescaled = options.length_scale.is_some() || options.field_scale.is_some();
+    let on_nodes = |parts: Vec<&Variable>| {
+        let beside = Stored::new(parts, catalogue, options, &mut Remarks::default())?;
+        let nodes = plan.cut.counts.map(|count| count + usize::from(plan.cut.centring != Centring::Nodes));
+        if rescaled || (options.centring.is_some() && plan.cut.order.to_xyz(beside.shape) != nodes) {
+            return Ok(None);
+        }
+        potbox_grid::Error::check_shape(&beside.parts[0].name, &nodes, &plan.cut.order.to_xyz(beside.shape))?;
+        beside.parts.iter().try_for_each(|part| part.check_size())?;
+        plan.cut.read(&beside, [plan.cut.centring != Centring::Nodes; 3]).map(Some)
     };
-    let potential = scalar.map(|parts| read_beside(parts, 1)).transpose()?.map(|v| v.index_axis_move(Axis(0), 0));
+    let potential = scalar.map(on_nodes).transpose()?.flatten().map(|values| values.index_axis_move(Axis(0), 0));
     if let Some(potential) = &potential {
         potbox_grid::Error::check_values("phi", potential.view())?;
     }
-    let vector_potential = vector.map(|found| Ok::<_, Error>(Field::new(&grid, read_beside(found.parts, 3)?)?));
+    let vector_potential = vector.map(|found| on_nodes(found.parts)).transpose()?.flatten();
 
-    if geometry.is_none() {
-        remarks.note("the file gives no spacing, so lengths are in grid units; give one with --spacing");
-    }
     let own_text = |name| catalogue.attributes.text(name).filter(|_| own).map(String::from);
     Ok(Cube {
+        vector_potential: vector_potential.map(|values| Field::new(field.grid(), values)).transpose()?,
         field,
+        samples,
+        centring: plan.cut.centring,
+        resampling_error,
         potential,
-        vector_potential: vector_potential.transpose()?,
-        units: Units::new(geometry.and_then(|geometry| geometry.unit), field_unit),
-        time: observation_time(catalogue, first)?,
+        units: Units::new(plan.length_unit, field_unit),
+        time: description.time.clone(),
         format: catalogue.format,
         field_name: chosen.name.clone(),
         other_fields,
-        axis_order,
-        axis_reason: crate::text::one_line(&axis_reason),
-        spacing_known: geometry.is_some(),
+        axis_order: decision.order,
+        axis_reason: crate::text::one_line(&decision.reason),
+        spacing_known: plan.spacing_known,
         remarks,
         method: own_text("method"),
+        settings: own_text("settings"),
         gauge: own_text("gauge"),
         potbox_version: own_text("potbox_version"),
-        format_version,
+        format_version: description.format_version,
     })
 }
 
-/// The version of a file that potbox wrote.
-fn format_version(catalogue: &Catalogue) -> Result<Option<u32>, Error> {
-    let Some(writer) = catalogue.attributes.text("potbox_version") else { return Ok(None) };
-    let version = match catalogue.variable("", "format_version").filter(|variable| variable.count() == 1) {
-        Some(variable) => variable.read_all()?.first().copied(),
-        None => catalogue.attributes.number("format_version"),
-    };
-    match version {
-        Some(version) if version > f64::from(FORMAT_VERSION) => Err(Error::Unsupported(format!(
-            "the file is in format version {version}, from potbox {writer}, and this potbox reads up to version \
-             {FORMAT_VERSION}; upgrade potbox"
-        ))),
-        _ => Ok(version.map(|version| version as u32)),
-    }
+/// One field of one file, with all that the conventions say of it.
+struct Job<'j, 'c, 'a> {
+    subject: &'j Subject<'c, 'a>,
+    stored: &'j Stored<'c, 'a>,
+    description: &'j Description,
+    /// How many arrays like a component will be read beside the field.
+    potentials: u64,
 }
 
-/// The arrays of a field as they lie in the file.
-struct Stored<'c, 'a> {
-    parts: Vec<&'c Variable<'a>>,
-    /// The lengths of the three spatial axes.
-    shape: [usize; 3],
-    components_last: bool,
+/// What to read, once the axis order is known.
+struct Plan {
+    cut: Cut,
+    /// The nodes that are kept, or the corners of the cells that are.
+    grid: Grid,
+    length_unit: Option<potbox_grid::LengthUnit>,
+    spacing_known: bool,
 }
 
-impl<'c, 'a> Stored<'c, 'a> {
-    /// `known_first` and `nf2` say where the components are when both end axes have length 3.
-    fn new(
-        field: &Candidate<'c, 'a>,
-        known_first: bool,
-        nf2: bool,
-        options: &ReadOptions,
-        remarks: &mut Remarks,
-    ) -> Self {
-        let first = field.parts[0];
-        let named = |axes| first.dimensions.get(axes).and_then(AxisOrder::from_dimensions).is_some();
-        let components_last = match first.shape[..] {
-            [3, _, _, 3] if named(0..3) || named(1..4) => named(0..3),
-            [3, _, _, 3] if known_first || nf2 => nf2,
-            [3, a, b, 3] if options.shape.is_some() => {
-                let order = options.axes.unwrap_or(AxisOrder::Xyz);
-                options.shape != Some(order.to_xyz([a, b, 3]))
-            }
-            [3, _, _, 3] => {
-                remarks.warn("both end axes have length 3; took the first for the components, which --shape settles");
-                false
-            }
-            [_, _, _, 3] => true,
-            _ => false,
-        };
-        let skipped = usize::from(first.shape.len() == 4 && !components_last);
-        Self { parts: field.parts.clone(), shape: [0, 1, 2].map(|axis| first.shape[skipped + axis]), components_last }
+/// The part of the stored arrays that is kept.
+struct Cut {
+    order: AxisOrder,
+    centring: Centring,
+    /// The file's nodes or cells along x, y and z, and those kept, counted as the coordinates ascend.
+    counts: [usize; 3],
+    kept: [Range<usize>; 3],
+    descending: [bool; 3],
+}
+
+impl Cut {
+    /// The stored indices of an array that has a value more along the axes that are `longer`.
+    fn stored_ranges(&self, longer: [bool; 3]) -> [Range<usize>; 3] {
+        [0, 1, 2].map(|a| {
+            let Range { start, end } = self.kept[a];
+            let (start, end) =
+                if self.descending[a] { (self.counts[a] - end, self.counts[a] - start) } else { (start, end) };
+            start..end + usize::from(longer[a])
+        })
     }
 
-    fn dimensions(&self) -> Option<[&'c str; 3]> {
-        let names = &self.parts[0].dimensions;
-        let skipped = usize::from(names.len() == 4 && !self.components_last);
-        names.get(skipped..skipped + 3).map(|names| [0, 1, 2].map(|axis| names[axis].as_str()))
+    fn read(&self, stored: &Stored, longer: [bool; 3]) -> Result<Array4<f64>, Error> {
+        let mut values = stored.read(self.order, &self.stored_ranges(longer))?;
+        flip(values.view_mut(), self.descending);
+        Ok(values)
     }
 
-    fn named_order(&self) -> Option<AxisOrder> {
-        AxisOrder::from_dimensions(&self.dimensions()?.map(String::from))
-    }
-
-    /// Reads straight into an array of shape (components, nx, ny, nz).
-    fn read(&self, components: usize, [nx, ny, nz]: [usize; 3], order: AxisOrder) -> Result<Array4<f64>, Error> {
-        if self.parts.iter().any(|part| part.dimensions != self.parts[0].dimensions) {
-            return Err(Error::Unsupported(
-                "the components lie on different dimensions, as on a staggered grid; put them on common nodes".into(),
-            ));
+    /// The same from an array that has been read whole.
+    fn take(&self, mut values: Array4<f64>) -> Result<Array4<f64>, Error> {
+        let [x, y, z] = self.stored_ranges([false; 3]);
+        let part = values.slice(s![.., x, y, z]);
+        if part.len() < values.len() {
+            let mut kept = memory::zeros(part.raw_dim())?;
+            tiles::copy(part, kept.view_mut());
+            values = kept;
         }
-        let mut values = memory::zeros([components, nx, ny, nz])?;
-        let [a, b, c] = order.axes().map(|axis| axis + 1);
-        let one_vector = self.parts.len() < components;
-        let file_axes = if one_vector && self.components_last { [a, b, c, 0] } else { [0, a, b, c] };
-        let mut as_stored = values.view_mut().permuted_axes(file_axes);
-        let targets = if one_vector { vec![as_stored] } else { as_stored.axis_chunks_iter_mut(Axis(0), 1).collect() };
-        targets.into_par_iter().zip(&self.parts).try_for_each(|(target, part)| {
-            potbox_grid::Error::check_shape(&part.name, &target.shape()[usize::from(!one_vector)..], &part.shape)?;
-            part.read_into(target)
-        })?;
+        flip(values.view_mut(), self.descending);
         Ok(values)
     }
 }
 
-/// The axis order and the reason for it, where it need not be measured.
-fn stated_order(
-    stored: &Stored,
-    layout: Layout,
-    own: bool,
-    coordinate_lengths: Option<[usize; 3]>,
-    options: &ReadOptions,
-    remarks: &mut Remarks,
-) -> Option<(AxisOrder, String)> {
-    let named = stored.named_order().zip(stored.dimensions());
-    let named = named.map(|(order, names)| (order, format!("the dimensions are named {}", names.join(", "))));
-    let certain = match layout {
-        Layout::Fixed(order) => Some((order, "the format fixes it".into())),
-        _ if own => named.clone().or(Some((AxisOrder::Xyz, "potbox wrote the file".into()))),
-        _ => None,
-    };
-    let overruled = |ours: &(AxisOrder, String)| options.axes.is_some_and(|given| given != ours.0);
-    if let Some(certain) = certain {
-        if overruled(&certain) {
-            remarks.warn(format!("ignored --axes: the order is {}, because {}", certain.0, certain.1));
+impl Job<'_, '_, '_> {
+    /// The order, and the whole field in the order x, y, z if it had to be read to find that.
+    fn decide_order(
+        &self,
+        candidates: &Candidates,
+        remarks: &mut Remarks,
+    ) -> Result<(Decision, Option<Array4<f64>>), Error> {
+        if let Some(decision) = candidates.settled() {
+            return Ok((decision, None));
         }
-        return Some(certain);
-    }
-    if let Some(given) = options.axes {
-        if let Some((_, reason)) = named.filter(overruled) {
-            remarks.warn(format!("read the axes as {given}, as --axes says, though {reason}"));
+        let (from, keeps_grid) = (candidates.orders[0], self.subject.catalogue.layout == Layout::Raw);
+        let is_cropped = self.subject.options.crop.is_some();
+        // Any fault shows before the long read, but for a crop that may fit another order.
+        let plan = match self.plan(from, &mut Remarks::default()) {
+            Err(Error::Grid(potbox_grid::Error::BadRange { .. } | potbox_grid::Error::TooFewNodes { .. }))
+                if is_cropped =>
+            {
+                None
+            }
+            plan => Some(plan?),
+        };
+        let counts = from.to_xyz(self.stored.shape);
+        let measure = |values: &Array4<f64>, remarks: &mut Remarks| {
+            let reading = |to: AxisOrder| {
+                let values = Turn { from, to, keeps_grid }.view(values.view());
+                let counts = if keeps_grid { counts } else { to.to_xyz(self.stored.shape) };
+                let geometry = Geometry::new(self.subject, self.description, to, &mut Remarks::default());
+                Reading { values, positions: geometry.ok().and_then(|geometry| geometry.positions(counts)) }
+            };
+            candidates.measure(&reading, remarks)
+        };
+
+        if is_cropped && !keeps_grid && counts.iter().any(|&count| count > PROBE) {
+            let mut said = Remarks::default();
+            let corner = self.stored.read(from, &counts.map(|count| 0..count.min(PROBE)))?;
+            if let Ok(decision @ Decision { clear: true, .. }) = measure(&corner, &mut said) {
+                remarks.add_all(&said);
+                return Ok((decision, None));
+            }
         }
-        return Some((given, "it was given with --axes".into()));
+        // Turning the axes takes room for one more component, but only before the caller's work.
+        let whole = 32 * counts.iter().product::<usize>() as u64;
+        memory::require(plan.filter(|_| !is_cropped).map_or(whole, |plan| whole.max(self.bytes_for(&plan))))?;
+        let values = self.stored.read(from, &counts.map(|count| 0..count))?;
+        // Missing values are the first thing to mend, and may be why the measurement failed.
+        let decision = measure(&values, remarks).or_else(|error| {
+            let mut components = ["Bx", "By", "Bz"].into_iter().zip(values.outer_iter()).filter(|_| !is_cropped);
+            let checked = components.try_for_each(|(name, values)| potbox_grid::Error::check_values(name, values));
+            checked.map_err(|missing| with_cause(missing.into(), &self.stored.parts)).and(Err(error))
+        })?;
+        let values = Turn { from, to: decision.order, keeps_grid }.apply(values)?;
+        Ok((decision, Some(values)))
     }
-    let by_lengths = |lengths: Option<[usize; 3]>, reason: &str| {
-        Some((AxisOrder::from_lengths(stored.shape, lengths.filter(|_| layout != Layout::Raw)?)?, reason.into()))
-    };
-    named
-        .or_else(|| by_lengths(coordinate_lengths, "the lengths of x, y and z fit this order"))
-        .or_else(|| by_lengths(options.shape, "--shape fits this order"))
+
+    fn plan(&self, order: AxisOrder, remarks: &mut Remarks) -> Result<Plan, Error> {
+        let options = self.subject.options;
+        // A raw file's shape is the grid's, whichever order the measurement finds.
+        let is_raw = self.subject.catalogue.layout == Layout::Raw;
+        let counts = if is_raw { options.axes.unwrap_or(AxisOrder::Xyz) } else { order }.to_xyz(self.stored.shape);
+        if let Some(given) = options.shape.filter(|&given| given != counts) {
+            return Err(Error::BadOption(format!("the field has {counts:?} nodes, not {given:?}; leave out --shape")));
+        }
+        let (centring, reason) = self.centring(order, counts)?;
+        let geometry = Geometry::new(self.subject, self.description, order, remarks)?;
+        let grid = geometry.grid(counts, centring, remarks)?;
+        let kept = [0, 1, 2].map(|a| match &options.crop {
+            Some(crop) if crop[a].end != usize::MAX => crop[a].clone(),
+            crop => crop.as_ref().map_or(0, |crop| crop[a].start)..counts[a],
+        });
+        let grid = match (&options.crop, centring) {
+            (None, _) => grid,
+            (_, Centring::Nodes) => grid.crop(&kept)?,
+            _ => {
+                // The grid of the centres words the error in terms of cells.
+                if kept.iter().zip(counts).any(|(range, count)| range.is_empty() || range.end > count) {
+                    Grid::new(counts, [1.0; 3])?.crop(&kept)?;
+                }
+                grid.crop(&kept.clone().map(|range| range.start..range.end.saturating_add(1)))?
+            }
+        };
+        let place = match centring {
+            Centring::Nodes => None,
+            Centring::Faces => Some("means over the faces"),
+            Centring::CellMeans => Some("means over the volumes"),
+            _ => Some("point values at the centres"),
+        };
+        if let Some(place) = place {
+            remarks.note(format!(
+                "took the values for {place} of cells, since {reason}; the box runs to the cells' outer edges, and \
+                 --centring changes this"
+            ));
+        }
+        Ok(Plan {
+            cut: Cut { order, centring, counts, kept, descending: geometry.descending() },
+            grid,
+            length_unit: geometry.unit,
+            spacing_known: geometry.known,
+        })
+    }
+
+    /// Where the values sit, and a clause that can follow "since".
+    fn centring(&self, order: AxisOrder, counts: [usize; 3]) -> Result<(Centring, String), Error> {
+        let lengths =
+            geometry::vectors(self.description, order).map(|vectors| vectors.map(|vector| vector.values.len()));
+        let on_faces =
+            self.stored.on_faces.map(|_| (Centring::Faces, "each component has one more along its own axis".into()));
+        let given = self.subject.options.centring.map(|centring| (centring, "--centring says so".into()));
+        let stated = given.or(on_faces).or(self.description.centring.clone());
+        match (stated.as_ref().map(|stated| stated.0), self.stored.on_faces) {
+            (Some(Centring::Faces), None) => {
+                return Err(Error::BadOption(format!(
+                    "values on faces need bx of shape (nx + 1, ny, nz), and by and bz alike, but all three have {counts:?}; \
+                     save all the faces, or give --centring cells"
+                )));
+            }
+            (Some(other), Some(_)) if other != Centring::Faces => {
+                return Err(Error::BadOption(format!(
+                    "the components' shapes put them on faces, not on {other}; leave out --centring"
+                )));
+            }
+            _ => {}
+        }
+        let Some(lengths) = lengths else { return Ok(stated.unwrap_or_default()) };
+        let fits =
+            |counts: [usize; 3], more: &[usize]| (0..3).all(|a| more.iter().any(|more| lengths[a] == counts[a] + more));
+        match stated {
+            Some(stated) if fits(counts, &[0, 1]) => return Ok(stated),
+            None if fits(counts, &[0]) => return Ok(Default::default()),
+            None if fits(counts, &[1]) => {
+                return Ok((Centring::Cells, "the coordinates are one longer than the field".into()));
+            }
+            _ => {}
+        }
+        let mismatch = format!("x, y and z have {lengths:?} values, but read as {order} the field has {counts:?}");
+        let in_another_order = |other: &AxisOrder| fits(other.to_xyz(counts), &[0]) || fits(other.to_xyz(counts), &[1]);
+        Err(if AxisOrder::ALL.iter().any(in_another_order) {
+            Error::BadOption(format!("{mismatch}; change --axes or leave it out"))
+        } else if fits(counts, &[0, 1]) {
+            Error::Ambiguous(format!("{mismatch}, as on a staggered grid; give --centring cells or nodes"))
+        } else {
+            Error::Unsupported(format!("{mismatch}; save one coordinate for each node, or the edges of the cells"))
+        })
+    }
+
+    /// The memory for the cube and for the caller's work.
+    fn bytes_for(&self, plan: &Plan) -> u64 {
+        // Resampling holds the samples, and two components' worth on the way.
+        let (samples, working) = if plan.cut.centring == Centring::Nodes { (0, 0) } else { (3, 16) };
+        let per_node = self.subject.options.reserve.max(working).saturating_add(8 * (3 + samples + self.potentials));
+        (plan.grid.node_count() as u64).saturating_mul(per_node)
+    }
+
+    /// The field on the nodes, the samples that it came from, and the error of that step.
+    fn read(
+        &self,
+        plan: &Plan,
+        whole: Option<Array4<f64>>,
+        factor: f64,
+    ) -> Result<(Field, Option<Samples>, f64), Error> {
+        let Plan { cut, grid, .. } = plan;
+        let scaled = |mut values: Array4<f64>| {
+            if factor != 1.0 {
+                values.par_mapv_inplace(|value| factor * value);
+            }
+            values
+        };
+        if whole.is_none() {
+            memory::require(self.bytes_for(plan))?;
+        }
+        let components: [Array3<f64>; 3] = if cut.centring == Centring::Faces {
+            let read = |c: usize| cut.read(&self.stored.component(c), [0, 1, 2].map(|a| a == c)).map(scaled);
+            [read(0)?, read(1)?, read(2)?].map(|values| values.index_axis_move(Axis(0), 0))
+        } else {
+            let values = scaled(whole.map_or_else(|| cut.read(self.stored, [false; 3]), |whole| cut.take(whole))?);
+            if cut.centring == Centring::Nodes {
+                return Ok((Field::new(grid, values)?, None, 0.0));
+            }
+            [0, 1, 2].map(|c| values.index_axis(Axis(0), c).to_owned())
+        };
+        let samples = Samples::new(grid, cut.centring, components)?;
+        let (field, error) = samples.to_nodes()?;
+        Ok((field, Some(samples), error))
+    }
 }
 
-fn check_shape(
-    shape: [usize; 3],
-    order: AxisOrder,
-    coordinate_lengths: Option<[usize; 3]>,
-    options: &ReadOptions,
-) -> Result<(), Error> {
-    if let Some(given) = options.shape.filter(|&given| given != shape) {
-        return Err(Error::BadOption(format!("the field has {shape:?} nodes, not {given:?}; leave out --shape")));
+/// Says which of the file's marks may have made values missing, since the stored numbers are then not NaN.
+fn with_cause(error: Error, parts: &[&Variable]) -> Error {
+    let packing = &parts[0].packing;
+    let range = packing
+        .valid_stored
+        .or(packing.valid_unpacked)
+        .map(|[least, most]| format!("lie outside its valid range of {least} to {most}"));
+    let marks: Vec<_> = packing.missing.iter().map(|mark| format!("{mark:.4e}")).collect();
+    let marked = (!marks.is_empty()).then(|| format!("equal its missing or fill value {}", marks.join(" or ")));
+    let causes: Vec<_> = [range, marked].into_iter().flatten().collect();
+    match error {
+        Error::Grid(missing @ potbox_grid::Error::NotFinite { .. }) if !causes.is_empty() => Error::Unsupported(
+            format!("{missing} (the file's values also count as NaN if they {})", causes.join(" or ")),
+        ),
+        other => other,
     }
-    let Some(lengths) = coordinate_lengths.filter(|&lengths| lengths != shape) else { return Ok(()) };
-    let mismatch = format!("x, y and z have {lengths:?} values, but read as {order} the field has {shape:?} nodes");
-    let off_by_one = |shape: [usize; 3]| (0..3).all(|axis| lengths[axis].abs_diff(shape[axis]) <= 1);
-    Err(if AxisOrder::from_lengths(shape, lengths).is_some() {
-        Error::BadOption(format!("{mismatch}; change --axes or leave it out"))
-    } else if off_by_one(shape) || off_by_one(AxisOrder::Zyx.to_xyz(shape)) {
-        Error::Unsupported(format!("{mismatch}, as on a staggered grid; save the coordinates of the field's own nodes"))
-    } else {
-        Error::Unsupported(format!("{mismatch}; save one coordinate for each node"))
-    })
-}
-
-fn check_values(values: ArrayView4<f64>) -> Result<(), Error> {
-    for (name, component) in ["Bx", "By", "Bz"].into_iter().zip(values.outer_iter()) {
-        potbox_grid::Error::check_values(name, component)?;
-    }
-    Ok(())
-}
-
-/// Turns (3, a, b, c) into (3, c, b, a) in place, with room for one component beside it.
-fn reverse_axes(values: Array4<f64>) -> Result<Array4<f64>, Error> {
-    let (_, a, b, c) = values.dim();
-    let mut turned = values.into_shape_with_order([3, c, b, a]).map_err(Error::damaged)?;
-    let mut spare = memory::zeros([1, c, b, a])?;
-    for mut component in turned.axis_chunks_iter_mut(Axis(0), 1) {
-        let original = component.view().into_shape_with_order([1, a, b, c]).map_err(Error::damaged)?;
-        tiles::copy(original.permuted_axes([0, 3, 2, 1]), spare.view_mut());
-        Zip::from(&mut component).and(&spare).par_for_each(|to, &from| *to = from);
-    }
-    Ok(turned)
-}
-
-fn descending_axes(geometry: Option<Geometry>) -> Vec<usize> {
-    (0..3).filter(|&axis| geometry.is_some_and(|geometry| geometry.steps[axis] < 0.0)).collect()
-}
-
-/// Reverses the order of the nodes. The components keep their signs, since the axes still point the same way.
-fn flip(mut values: ArrayViewMut4<f64>, spatial_axes: &[usize]) {
-    for axis in spatial_axes.iter().map(|axis| Axis(axis + 1)) {
-        let half = values.len_of(axis) / 2;
-        let (low, mut high) = values.view_mut().split_at(axis, half);
-        high.invert_axis(axis);
-        Zip::from(low).and(high.split_at(axis, half).0).par_for_each(std::mem::swap);
-    }
-}
-
-fn observation_time(catalogue: &Catalogue, field: &Variable) -> Result<Option<String>, Error> {
-    if let Some(variable) = catalogue.variable(field.group(), "time").filter(|variable| variable.count() == 1)
-        && let Some(units) = variable.attributes.unit()
-        && let Some(time) = time::from_offset(variable.read_all()?[0], units)
-    {
-        return Ok(Some(time));
-    }
-    Ok(time::from_attributes(&field.attributes).or_else(|| time::from_attributes(&catalogue.attributes)))
 }

@@ -11,6 +11,8 @@ const SOLENOIDAL: f64 = 0.5;
 /// and the other's is this many times larger.
 const CLEAR_RATIO: f64 = 2.5;
 const LEANING_RATIO: f64 = 1.5;
+/// No other reading can beat a score below this.
+pub(crate) const UNBEATABLE: f64 = CLEAR_RATIO * NEGLIGIBLE;
 /// Scores below this are all as good as solenoidal.
 const NEGLIGIBLE: f64 = 0.02;
 
@@ -24,15 +26,33 @@ pub(crate) enum Verdict {
     Uniform,
 }
 
-/// `steps` are the signed spacings along x, y and z, if known. If the first reading is `expected`, the second must
-/// win by terms that cancel, not by having none: B = (x, 0, 0) is a likelier input than a transposed (z, 0, 0).
-pub(crate) fn compare(readings: [ArrayView4<f64>; 2], steps: Option<[f64; 3]>, expected: bool) -> Verdict {
+/// An array with its axes taken in one order.
+#[derive(Clone)]
+pub(crate) struct Reading<'v> {
+    pub(crate) values: ArrayView4<'v, f64>,
+    /// The positions of the values along x, y and z, if known.
+    pub(crate) positions: Option<[Vec<f64>; 3]>,
+}
+
+/// How much the first reading is trusted beforehand.
+#[derive(Clone, Copy, PartialEq)]
+pub(crate) enum Prior {
+    None,
+    /// The second must win by terms that cancel, not by having none: B = (x, 0, 0) is a likelier input than a
+    /// transposed (z, 0, 0).
+    Expected,
+    /// It must also win at the stated spacing, if there is one.
+    Strong,
+}
+
+pub(crate) fn compare(readings: [&Reading; 2], prior: Prior) -> Verdict {
+    let (expected, spaced) = (prior != Prior::None, readings[0].positions.is_some());
     let beats = |scores: [f64; 2], winner: usize, ratio: f64| {
         scores[winner] < SOLENOIDAL && scores[1 - winner] > ratio * scores[winner].max(NEGLIGIBLE)
     };
     let (mut first_scores, mut leaning) = (None, [false; 2]);
     for reach in REACHES {
-        let samples = readings.map(|reading| gradients(reading, steps.unwrap_or([1.0; 3]), reach));
+        let samples = readings.map(|reading| gradients(reading, reach));
         // Weighing the nodes alike keeps the rough layers at the bottom from deciding alone. Weighing them by their
         // gradient does the same for the noise where the field is weak.
         for alike in [true, false] {
@@ -42,10 +62,11 @@ pub(crate) fn compare(readings: [ArrayView4<f64>; 2], steps: Option<[f64; 3]>, e
             }
             let plain = moments.map(|moments| moments.score([1.0; 3]));
             let fitted = moments.map(|moments| moments.fitted_score());
-            let (trusted, fallback) = if steps.is_some() { (plain, fitted) } else { (fitted, plain) };
+            let (trusted, fallback) = if spaced { (plain, fitted) } else { (fitted, plain) };
             let may_win = [true, !expected || moments[1].has_terms()];
             // Equal spacings are only a guess, which is too little to overturn the expected reading.
-            let may_fall_back = [true, may_win[1] && (steps.is_some() || !expected)];
+            let may_fall_back =
+                [prior != Prior::Strong, may_win[1] && (!expected || (spaced && prior != Prior::Strong))];
             for (scores, allowed) in [(trusted, may_win), (fallback, may_fall_back)] {
                 if (0..2).any(|reading| allowed[reading] && beats(scores, reading, CLEAR_RATIO)) {
                     return Verdict::Clear(scores);
@@ -57,7 +78,7 @@ pub(crate) fn compare(readings: [ArrayView4<f64>; 2], steps: Option<[f64; 3]>, e
     }
     match first_scores {
         Some(scores) => Verdict::Unclear { scores, leans_to_second: leaning == [false, true] },
-        None if readings[0].outer_iter().all(|part| part.iter().all(|&value| value == part[[0, 0, 0]])) => {
+        None if readings[0].values.outer_iter().all(|part| part.iter().all(|&value| value == part[[0, 0, 0]])) => {
             Verdict::Uniform
         }
         // The field varies only between the sampled nodes.
@@ -68,7 +89,7 @@ pub(crate) fn compare(readings: [ArrayView4<f64>; 2], steps: Option<[f64; 3]>, e
 /// At one node: the three terms of the divergence, and the sum of the squares of all nine derivatives.
 type Gradient = ([f64; 3], f64);
 
-fn gradients(field: ArrayView4<f64>, steps: [f64; 3], reach: usize) -> Vec<Gradient> {
+fn gradients(Reading { values: field, positions }: &Reading, reach: usize) -> Vec<Gradient> {
     let shape = [1, 2, 3].map(|axis| field.shape()[axis]);
     let reaches = shape.map(|nodes| reach.min((nodes - 1) / 4).max(1));
     // Wide differences are taken between sums over small boxes, which damp noise and keep a field solenoidal.
@@ -84,14 +105,15 @@ fn gradients(field: ArrayView4<f64>, steps: [f64; 3], reach: usize) -> Vec<Gradi
         Vec::from_iter((0..count).map(|i| margin + i * (inner - 1) / (count - 1)))
     });
     // Only the ratios matter, and these cannot overflow.
-    let shortest = steps.iter().fold(f64::INFINITY, |least, step| least.min(step.abs()));
+    let position = |axis: usize, node: usize| positions.as_ref().map_or(node as f64, |positions| positions[axis][node]);
+    let shortest = (0..3).fold(f64::INFINITY, |least, axis| least.min((position(axis, 1) - position(axis, 0)).abs()));
     let gradient = |node: [usize; 3]| {
         let (mut terms, mut all) = ([0.0; 3], 0.0);
         for axis in 0..3 {
             let (mut low, mut high) = (node, node);
             low[axis] = node[axis].saturating_sub(reaches[axis]);
             high[axis] = (node[axis] + reaches[axis]).min(shape[axis] - 1);
-            let distance = (high[axis] - low[axis]) as f64 * steps[axis] / shortest;
+            let distance = (position(axis, high[axis]) - position(axis, low[axis])) / shortest;
             let slopes = [0, 1, 2].map(|component| (sum_from(component, high) - sum_from(component, low)) / distance);
             terms[axis] = slopes[axis];
             all += slopes.iter().map(|slope| slope * slope).sum::<f64>();

@@ -1,7 +1,10 @@
-//! From named arrays to a field: which one, the order of its axes, its geometry, units and time.
+//! From named arrays to a field: which one, the order of its axes, its geometry and its units.
 
 pub(crate) mod assemble;
-pub(crate) mod axes;
 mod divergence;
 mod geometry;
-pub(crate) mod select;
+mod order;
+mod ruler;
+mod select;
+mod stored;
+mod units;

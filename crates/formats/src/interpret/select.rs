@@ -1,6 +1,7 @@
 //! Finding the vector fields in a file, and choosing one.
 
-use crate::containers::catalogue::{Catalogue, Remarks, Variable};
+use crate::containers::catalogue::{Catalogue, Variable};
+use crate::remarks::Remarks;
 use crate::text::list;
 use crate::{Error, ReadOptions};
 
@@ -28,8 +29,24 @@ impl Candidate<'_, '_> {
         let stored_as = self.parts[0].leaf().to_lowercase();
         let mentions = |words: &[&str]| words.iter().any(|word| name.contains(word));
         let first_word = leaf.split(['_', '-', ' ']).next().unwrap_or_default();
-        let other_quantities = ["a", "e", "j", "u", "v", "coords", "coordinates", "current", "velocity", "vector"];
-        if other_quantities.contains(&first_word) && !stored_as.starts_with('b') {
+        let other_quantities = [
+            "a",
+            "e",
+            "j",
+            "u",
+            "v",
+            "coords",
+            "coordinates",
+            "current",
+            "velocity",
+            "vector",
+            "vx",
+            "vel",
+            "m",
+            "mom",
+        ];
+        let is_a_mesh = stored_as == "x" && mentions(&["coord", "grid", "mesh"]);
+        if (other_quantities.contains(&first_word) && !stored_as.starts_with('b')) || is_a_mesh {
             Rank::OtherQuantity
         } else if mentions(&["nlff", "nonpot", "non_pot", "non-pot"]) {
             Rank::NonPotential
@@ -37,11 +54,16 @@ impl Candidate<'_, '_> {
             Rank::Potential
         } else if ["b", "bxyz", "corona", "magnetic_field", "magneticfield"].contains(&leaf) {
             Rank::Plain
-        } else if stored_as.starts_with('b') || mentions(&["mag"]) {
+        } else if stored_as.starts_with('b') || leaf.ends_with("_b") || mentions(&["mag"]) {
             Rank::Magnetic
         } else {
             Rank::Unknown
         }
+    }
+
+    /// The lower comes first.
+    fn precedence(&self) -> (Rank, bool) {
+        (self.rank(), self.parts[0].secondary)
     }
 
     fn answers_to(&self, name: &str) -> bool {
@@ -62,19 +84,21 @@ pub(crate) fn candidates<'c, 'a>(catalogue: &'c Catalogue<'a>) -> Vec<Candidate<
     catalogue.variables.iter().filter_map(candidate).collect()
 }
 
-/// The field whose x component is `first`, if two more names differ from its own only by `y` and `z` for an `x`.
+/// The field whose x component is `first`, if two more names differ from its own only by `y` and `z` for an `x`, or
+/// by `2` and `3` for a `1`.
 fn with_siblings<'c, 'a>(catalogue: &'c Catalogue<'a>, first: &'c Variable<'a>) -> Option<Candidate<'c, 'a>> {
     let (group, leaf) = (first.group(), first.leaf());
-    leaf.match_indices(['x', 'X']).find_map(|(at, _)| {
+    leaf.match_indices(['x', 'X', '1']).find_map(|(at, mark)| {
+        let [second, third] = if mark == "1" { ['2', '3'] } else { ['y', 'z'] };
         let (before, after) = (&leaf[..at], &leaf[at + 1..]);
         let sibling = |axis| {
             let found = catalogue.variable(group, &format!("{before}{axis}{after}"))?;
             (found.group() == group && found.shape.len() == 3).then_some(found)
         };
-        let parts = vec![first, sibling('y')?, sibling('z')?];
+        let parts = vec![first, sibling(second)?, sibling(third)?];
         let stem = format!("{}{after}", before.trim_end_matches(['_', '-', '.']));
         let name = match stem.as_str() {
-            "" if group.is_empty() => "coordinates".into(),
+            "" | "x" | "X" if group.is_empty() => "coordinates".into(),
             _ if group.is_empty() => stem,
             "" | "b" | "B" => group.into(),
             _ => format!("{group}/{stem}"),
@@ -90,19 +114,11 @@ pub(crate) fn choose<'c, 'a>(
     remarks: &mut Remarks,
 ) -> Result<(Candidate<'c, 'a>, Vec<String>), Error> {
     let mut found = candidates(catalogue);
-    found.sort_by_key(Candidate::rank);
+    found.sort_by_key(Candidate::precedence);
     let chosen = match &options.field {
         Some(name) => by_name(catalogue, &mut found, name)?,
         None => by_rank(catalogue, &mut found, remarks)?,
     };
-    if let [x, y, z] = chosen.parts[..]
-        && (x.shape != y.shape || x.shape != z.shape)
-    {
-        let shapes = [x, y, z].map(|part| format!("{} {:?}", part.name, part.shape)).join(", ");
-        return Err(Error::Unsupported(format!(
-            "the components have mismatched shapes ({shapes}), as on a staggered grid; interpolate them to common nodes"
-        )));
-    }
     let others: Vec<_> = found.into_iter().filter(|c| c.rank() < Rank::OtherQuantity).map(|c| c.name).collect();
     if options.field.is_none() && !others.is_empty() {
         let others = list(others.iter().map(String::as_str));
@@ -138,8 +154,12 @@ fn by_rank<'c, 'a>(
     found: &mut Vec<Candidate<'c, 'a>>,
     remarks: &mut Remarks,
 ) -> Result<Candidate<'c, 'a>, Error> {
+    // Positions and velocities beside Br, Btheta and Bphi are no reason to ask for a choice.
+    if found.iter().all(|candidate| candidate.rank() >= Rank::Unknown) {
+        check_components(catalogue)?;
+    }
     let best = found.first().ok_or_else(|| no_field(catalogue))?.rank();
-    if best == Rank::OtherQuantity || found.get(1).is_some_and(|next| next.rank() == best) {
+    if best == Rank::OtherQuantity || found.get(1).is_some_and(|next| next.precedence() == found[0].precedence()) {
         return Err(Error::Ambiguous(format!(
             "it is not clear which field is the magnetic field to use; give --field one of {}",
             names(found)
@@ -150,6 +170,24 @@ fn by_rank<'c, 'a>(
         remarks.warn(format!("took {} for the magnetic field; confirm it with --field", chosen.name));
     }
     Ok(chosen)
+}
+
+/// `Ok` unless the file has a magnetic field that is not Cartesian or not 3D.
+fn check_components(catalogue: &Catalogue) -> Result<(), Error> {
+    let named = |names: &[&str], axes: &[usize]| {
+        let is_named = |variable: &&Variable| names.contains(&variable.leaf().to_lowercase().replace('_', "").as_str());
+        catalogue.variables.iter().filter(is_named).find(|variable| axes.contains(&variable.shape.len()))
+    };
+    if let Some(part) =
+        named(&["btheta", "bth", "bphi", "bph"], &[3]).or(named(&["br"], &[3]).and(named(&["bt", "bp"], &[3])))
+    {
+        return Err(Error::curved(format!("one of the components is {}", part.name)));
+    }
+    let names = ["bx", "bx1", "b1", "bcc1"];
+    match named(&names, &[1, 2]).filter(|_| !catalogue.is_fits() && named(&names, &[3, 4, 5]).is_none()) {
+        Some(part) => Err(Error::flat(format!("{} has the shape {:?}", part.name, part.shape))),
+        None => Ok(()),
+    }
 }
 
 fn names(found: &[Candidate]) -> String {
@@ -163,12 +201,15 @@ fn no_field(catalogue: &Catalogue) -> Error {
     let with_axes = |count| variables.iter().filter(|variable| variable.shape.len() == count).count();
     let deepest = variables.iter().map(|variable| variable.shape.len()).max();
     let fix = match deepest {
-        Some(2) if catalogue.format == "FITS" => {
-            "it is a 2D magnetogram, so make a cube from it with `potbox extrapolate`"
+        Some(3) if catalogue.is_fits() && with_axes(3) == 1 => {
+            "if it is one component, give all three files as BX,BY,BZ, and if it is a map in layers, use `potbox extrapolate`"
         }
+        Some(2) if catalogue.is_fits() => "it is a 2D magnetogram, so make a cube from it with `potbox extrapolate`",
         Some(4..) if with_axes(5) > 0 || with_axes(4) >= 3 => "if it holds several times, save one to a file",
         _ if with_axes(3) >= 3 => "name its three components, as in --field B1,B2,B3",
         _ => "save one array of shape (3, nx, ny, nz), or bx, by and bz, with at least 3 nodes along each axis",
     };
-    Error::Unsupported(format!("the file holds {arrays} and no 3D vector field; {fix}"))
+    // A field may be behind a link that leads nowhere.
+    let passed_over: String = catalogue.remarks.notes.iter().map(|note| format!(" ({note})")).collect();
+    Error::Unsupported(format!("the file holds {arrays} and no 3D vector field{passed_over}; {fix}"))
 }

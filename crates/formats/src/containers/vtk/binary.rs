@@ -4,7 +4,7 @@ use std::io::{self, BufRead, BufReader, Read};
 
 use base64::Engine;
 
-use super::Numbers;
+use super::numbers::Numbers;
 use crate::Error;
 use crate::containers::input::{Cursor, Input, MAX_COMPRESSION, check_claim};
 use crate::containers::number::NumberType;
@@ -43,7 +43,7 @@ impl Encoding {
             return Ok(Numbers::flat(input, start, number));
         }
         let input = input.clone();
-        Ok(Numbers { number, open: Box::new(move || Ok(self.open(&input, position)?.0)), flat_at: None })
+        Ok(Numbers::encoded(number, move || Ok(self.open(&input, position)?.0)))
     }
 
     /// A decoder of the array at `position`, and the count of bytes that it gives.
@@ -133,6 +133,9 @@ impl NextPiece for Blocks {
     fn next_piece(&mut self) -> io::Result<Vec<u8>> {
         let Some(compressed_bytes) = self.compressed.next() else { return Ok(Vec::new()) };
         let bytes = if self.compressed.len() == 0 { self.last_bytes } else { self.block_bytes };
+        if bytes > compressed_bytes.saturating_mul(MAX_COMPRESSION) {
+            return Err(io::Error::other("a compressed block has the wrong size"));
+        }
         let (mut compressed, mut block) = (Vec::new(), Vec::new());
         self.reader.by_ref().take(compressed_bytes).read_to_end(&mut compressed)?;
         block.try_reserve_exact(bytes as usize + 1)?;

@@ -2,8 +2,10 @@
 
 use std::io::{Read, Seek, SeekFrom};
 
+use super::dataset::{Dataset, unsupported_dataset};
+use super::numbers::{Numbers, parse_numbers};
+use super::piece::Piece;
 use super::words::{self, Words};
-use super::{Dataset, Numbers, parse_numbers, unsupported_dataset};
 use crate::Error;
 use crate::containers::catalogue::Catalogue;
 use crate::containers::input::Input;
@@ -18,13 +20,12 @@ pub(crate) fn catalogue(input: &Input) -> Result<Catalogue<'static>, Error> {
         dataset: Dataset::new("VTK legacy"),
         section: Section::Dataset,
         last_components: 0,
+        in_array: false,
     };
     parser.keyword()?;
     parser.line()?;
-    if parser.line()?.starts_with("NF2") {
-        parser.dataset.catalogue.attributes.add_text("length_unit", "Mm");
-        parser.dataset.catalogue.attributes.add_text("field_unit", "G");
-    }
+    let title = parser.line()?;
+    parser.dataset.catalogue.attributes.add_text("vtk title", &title);
     parser.binary = match parser.keyword()?.as_str() {
         "ASCII" => false,
         "BINARY" => true,
@@ -57,6 +58,8 @@ struct Parser<'a> {
     dataset: Dataset,
     section: Section,
     last_components: u64,
+    /// Whether the last numbers were those of the piece's last array, which metadata then describe.
+    in_array: bool,
 }
 
 impl Parser<'_> {
@@ -87,39 +90,47 @@ impl Parser<'_> {
                     "STRUCTURED_GRID" | "RECTILINEAR_GRID" => {}
                     other => return Err(unsupported_dataset(other)),
                 },
-                "DIMENSIONS" if self.dataset.shape.is_none() => {
+                "DIMENSIONS" if self.dataset.pieces.is_empty() => {
                     let shape = parse_numbers(&keyword, &self.line()?)?;
-                    self.dataset.set_shape(shape)?;
+                    self.dataset.pieces.push(Piece::new([0; 3], shape)?);
                 }
                 "ORIGIN" => origin = parse_numbers(&keyword, &self.line()?)?,
                 "SPACING" | "ASPECT_RATIO" => spacing = Some(parse_numbers(&keyword, &self.line()?)?),
                 "POINTS" => {
-                    let count = self.node_count()?;
+                    let count = self.count_of(false)?;
                     let points = self.typed_numbers(count, 3)?;
-                    self.dataset.set_points(&points)?;
+                    self.piece()?.set_points(&points)?;
                 }
                 "X_COORDINATES" | "Y_COORDINATES" | "Z_COORDINATES" => {
                     let count = self.count()?;
-                    let vector = self.typed_numbers(count, 1)?.into_variable(self.input, &keyword, &[count as usize]);
-                    self.dataset.set_coordinates(usize::from(keyword.as_bytes()[0] - b'X'), vector.read_all()?);
+                    let numbers = self.typed_numbers(count, 1)?;
+                    self.piece()?.set_coordinates(
+                        usize::from(keyword.as_bytes()[0] - b'X'),
+                        count as usize,
+                        numbers,
+                    )?;
                 }
-                "POINT_DATA" => self.section = Section::Points(self.node_count()?),
-                "CELL_DATA" => (self.section, self.dataset.has_cell_data) = (Section::Cells(self.count()?), true),
+                "POINT_DATA" => self.section = Section::Points(self.count_of(false)?),
+                "CELL_DATA" => self.section = Section::Cells(self.count_of(true)?),
                 "FIELD" => self.field()?,
-                "METADATA" => self.skip_metadata()?,
+                "METADATA" => self.metadata()?,
                 _ => self.attribute(&keyword)?,
             }
         }
-        if let (true, Some(spacing)) = (is_image, spacing) {
-            self.dataset.set_image(origin, spacing, [0.0; 3])?;
-        }
+        self.dataset.image = spacing.filter(|_| is_image).map(|spacing| [origin, spacing]);
         Ok(())
     }
 
-    fn node_count(&mut self) -> Result<u64, Error> {
-        let (count, shape) = (self.count()?, self.dataset.shape()?);
-        if count != Kind::U8.bytes(&shape) {
-            return Err(Error::damaged(format!("it has {count} points for the dimensions {shape:?}")));
+    fn piece(&mut self) -> Result<&mut Piece, Error> {
+        self.dataset.pieces.first_mut().ok_or_else(|| Error::damaged("it does not give its dimensions"))
+    }
+
+    /// The next word, which must be the count of the cells or of the points.
+    fn count_of(&mut self, cells: bool) -> Result<u64, Error> {
+        let (count, piece) = (self.count()?, self.piece()?);
+        if count != Kind::U8.bytes(&piece.counts(cells)) {
+            let what = if cells { "cells" } else { "points" };
+            return Err(Error::damaged(format!("it has {count} {what} for the dimensions {:?}", piece.shape)));
         }
         Ok(count)
     }
@@ -132,6 +143,7 @@ impl Parser<'_> {
         let (components, numbers) = match keyword {
             "VECTORS" | "NORMALS" => (3, self.typed_numbers(tuples, 3)?),
             "TENSORS" => (9, self.typed_numbers(tuples, 9)?),
+            "GLOBAL_IDS" | "PEDIGREE_IDS" => (1, self.typed_numbers(tuples, 1)?),
             "TENSORS6" => (6, self.typed_numbers(tuples, 6)?),
             "SCALARS" => {
                 let (type_name, rest) = (self.word()?, self.line()?);
@@ -160,7 +172,7 @@ impl Parser<'_> {
         self.word()?;
         for _ in 0..self.count()? {
             if self.next_is("METADATA")? {
-                self.skip_metadata()?;
+                self.metadata()?;
             }
             let (name, components, tuples) = (unescape(&self.word()?), self.count()?, self.count()?);
             let type_name = self.word()?;
@@ -199,22 +211,29 @@ impl Parser<'_> {
     }
 
     fn add(&mut self, name: &str, tuples: u64, components: u64, numbers: Numbers) -> Result<(), Error> {
-        if self.section == Section::Points(tuples) {
-            return self.dataset.add_point_array(self.input, name, components as usize, numbers);
-        }
-        if self.section == Section::Dataset && (tuples, components) == (1, 1) {
-            self.dataset.catalogue.variables.push(numbers.into_variable(self.input, name, &[]));
+        match self.section {
+            Section::Dataset => self.dataset.add_field_data(name, tuples.saturating_mul(components), numbers),
+            Section::Points(count) | Section::Cells(count) if count == tuples => {
+                let in_cells = self.section == Section::Cells(count);
+                self.piece()?.add_array(name, in_cells, components as usize, numbers);
+                self.in_array = true;
+            }
+            _ => {}
         }
         Ok(())
     }
 
     /// The block ends at an empty line, but a component's name may be empty too.
-    fn skip_metadata(&mut self) -> Result<(), Error> {
+    fn metadata(&mut self) -> Result<(), Error> {
         self.line()?;
         loop {
             match self.line()?.to_ascii_uppercase().as_str() {
                 "" => return Ok(()),
                 "COMPONENT_NAMES" => (0..self.last_components).try_for_each(|_| self.line().map(drop))?,
+                key if key.starts_with("NAME UNITS_LABEL") && self.in_array => {
+                    let unit = self.line()?.strip_prefix("DATA ").map(unescape);
+                    self.piece()?.arrays.last_mut().into_iter().for_each(|array| array.unit.clone_from(&unit));
+                }
                 _ => {}
             }
         }
@@ -237,7 +256,7 @@ impl Parser<'_> {
         let count = tuples.max(1).saturating_mul(components);
         let bytes = count.saturating_mul(if self.binary { kind.size() as u64 } else { 1 });
         self.input.check_holds(&format!("an array of {count} numbers"), start, bytes)?;
-        self.last_components = components;
+        (self.last_components, self.in_array) = (components, false);
         if self.binary {
             let end = start + tuples * components * kind.size() as u64;
             self.words.reader.seek(SeekFrom::Start(end)).map_err(Error::reading)?;

@@ -2,7 +2,7 @@
 
 use std::io::{self, BufRead, BufReader, Read, Seek};
 
-use super::Numbers;
+use super::numbers::Numbers;
 use crate::containers::input::{Cursor, Input};
 use crate::containers::number::{Kind, NumberType};
 
@@ -93,7 +93,7 @@ pub(super) fn skip_while(reader: &mut impl BufRead, skips: impl Fn(u8) -> bool) 
 pub(super) fn numbers(input: &Input, position: u64) -> Numbers {
     let input = input.clone();
     let open = move || Ok(Box::new(AsFloats(Words::new(&input, position))) as _);
-    Numbers { number: NumberType::native(Kind::F64), open: Box::new(open), flat_at: None }
+    Numbers::encoded(NumberType::native(Kind::F64), open)
 }
 
 /// Gives the bytes of an `f64` for each word, and only whole ones.

@@ -1,16 +1,21 @@
-//! VTK's XML files: image data (`.vti`), rectilinear grids (`.vtr`) and structured grids (`.vts`).
+//! VTK's XML files: image data (`.vti`), rectilinear grids (`.vtr`) and structured grids (`.vts`), and their
+//! parallel forms (`.pvti` and so on), which name a file for each piece.
 
 use std::collections::HashMap;
 use std::io::{Read, Seek};
+use std::ops::Range;
 
 use quick_xml::Reader;
 use quick_xml::events::{BytesStart, Event};
 
 use super::binary::{Compressor, Encoding};
+use super::dataset::{Dataset, MAX_FIELD_DATA, unsupported_dataset};
+use super::numbers::{Numbers, parse_numbers};
+use super::piece::Piece;
 use super::words::{self, Words, skip_while};
-use super::{Dataset, Numbers, parse_numbers, unsupported_dataset};
 use crate::Error;
 use crate::containers::catalogue::Catalogue;
+use crate::containers::folder::Folder;
 use crate::containers::input::Input;
 use crate::containers::number::{Kind, NumberType};
 
@@ -32,63 +37,100 @@ impl Element {
     fn numbers<T: std::str::FromStr, const N: usize>(&self, name: &str, default: &str) -> Result<[T; N], Error> {
         parse_numbers(name, self.get(name).unwrap_or(default))
     }
+
+    /// The indices of the nodes along x, y and z.
+    fn extent(&self, name: &str) -> Result<[Range<i64>; 3], Error> {
+        let ends: [i32; 6] = self.numbers(name, "")?;
+        Ok([0, 2, 4].map(|a| i64::from(ends[a])..i64::from(ends[a + 1]) + 1))
+    }
 }
 
-pub(crate) fn catalogue(input: &Input) -> Result<Catalogue<'static>, Error> {
-    let input = &input.as_utf8()?;
-    let elements = elements(input)?;
-    let find = |name: &str| elements.iter().find(|element| element.name == name);
-    let require = |name: &str| find(name).ok_or_else(|| Error::damaged(format!("it has no {name} element")));
-    let root = require("VTKFile")?;
-    let kind = root.get("type").unwrap_or_default();
-    if !["ImageData", "RectilinearGrid", "StructuredGrid"].contains(&kind) {
+struct Document {
+    input: Input,
+    elements: Vec<Element>,
+}
+
+pub(crate) fn catalogue(input: &Input, folder: &Folder) -> Result<Catalogue<'static>, Error> {
+    let document = Document::read(input)?;
+    let kind = document.require("VTKFile")?.get("type").unwrap_or_default();
+    let serial = kind.strip_prefix('P').unwrap_or(kind);
+    if !["ImageData", "RectilinearGrid", "StructuredGrid"].contains(&serial) {
         return Err(unsupported_dataset(kind));
     }
-    let grid = require(kind)?;
-    let extent: [i32; 6] = grid.numbers("WholeExtent", "")?;
-    if require("Piece")?.numbers::<i32, 6>("Extent", "")? != extent {
-        return Err(Error::Unsupported("the VTK dataset is split into pieces; save it as one".into()));
-    }
+    let grid = document.require(kind)?;
     let mut dataset = Dataset::new("VTK XML");
-    let length = |a: usize| (i64::from(extent[2 * a + 1]) - i64::from(extent[2 * a]) + 1).max(0) as usize;
-    let shape = [0, 1, 2].map(length);
-    dataset.set_shape(shape)?;
-    if kind == "ImageData" {
-        if grid.numbers::<f64, 9>("Direction", "1 0 0 0 1 0 0 0 1")? != [1.0, 0.0, 0.0, 0.0, 1.0, 0.0, 0.0, 0.0, 1.0] {
+    dataset.whole = Some(grid.extent("WholeExtent")?);
+    if serial == "ImageData" {
+        let direction: [f64; 9] = grid.numbers("Direction", "1 0 0 0 1 0 0 0 1")?;
+        if direction.map(f64::abs) != [1.0, 0.0, 0.0, 0.0, 1.0, 0.0, 0.0, 0.0, 1.0] {
             return Err(Error::Unsupported(
                 "the image is turned by its Direction; resample it along x, y and z".into(),
             ));
         }
-        let first = [0, 2, 4].map(|a| f64::from(extent[a]));
-        dataset.set_image(grid.numbers("Origin", "0 0 0")?, grid.numbers("Spacing", "1 1 1")?, first)?;
+        let spacing: [f64; 3] = grid.numbers("Spacing", "1 1 1")?;
+        dataset.image = Some([grid.numbers("Origin", "0 0 0")?, [0, 1, 2].map(|a| spacing[a] * direction[4 * a])]);
     }
-
-    let arrays = Arrays { input, encoding: encoding(root)?, appended: find("AppendedData") };
-    let (nodes, mut axes) = (shape.iter().product::<usize>(), 0..3);
-    for array in elements.iter().filter(|element| ["DataArray", "Array"].contains(&element.name.as_str())) {
-        let name = array.get("Name").unwrap_or_default();
-        let [components] = array.numbers("NumberOfComponents", "1")?;
-        match (array.parent.as_str(), kind_of(array)) {
-            ("FieldData", None) if array.get("type") == Some("String") => {
-                dataset.catalogue.attributes.add_text(name, &arrays.text(array)?);
-            }
-            ("FieldData", Some(kind)) if components == 1 && array.get("NumberOfTuples") == Some("1") => {
-                dataset.catalogue.variables.push(arrays.numbers(array, kind, &[])?.into_variable(input, name, &[]));
-            }
-            ("PointData", Some(kind)) => {
-                dataset.add_point_array(input, name, components, arrays.numbers(array, kind, &[nodes, components])?)?;
-            }
-            ("Points", Some(kind)) => dataset.set_points(&arrays.numbers(array, kind, &[nodes, 3])?)?,
-            ("Coordinates", Some(kind)) => {
-                let axis = axes.next().ok_or_else(|| Error::damaged("it has more than three coordinates"))?;
-                let vector = arrays.numbers(array, kind, &[shape[axis]])?.into_variable(input, name, &[shape[axis]]);
-                dataset.set_coordinates(axis, vector.read_all()?);
-            }
-            ("CellData", _) => dataset.has_cell_data = true,
-            _ => {}
-        }
+    document.add_to(&mut dataset)?;
+    for name in
+        document.elements.iter().filter(|element| element.name == "Piece").filter_map(|piece| piece.get("Source"))
+    {
+        let input = folder.require(name)?;
+        Document::read(&input).and_then(|part| part.add_to(&mut dataset)).map_err(|error| error.in_file(name))?;
     }
     dataset.finish()
+}
+
+impl Document {
+    fn read(input: &Input) -> Result<Self, Error> {
+        let input = input.as_utf8()?;
+        Ok(Self { elements: elements(&input)?, input })
+    }
+
+    fn find(&self, name: &str) -> Option<&Element> {
+        self.elements.iter().find(|element| element.name == name)
+    }
+
+    fn require(&self, name: &str) -> Result<&Element, Error> {
+        self.find(name).ok_or_else(|| Error::damaged(format!("it has no {name} element")))
+    }
+
+    /// Adds the field data, and the pieces that are in this file.
+    fn add_to(&self, dataset: &mut Dataset) -> Result<(), Error> {
+        let encoding = encoding(self.require("VTKFile")?)?;
+        let arrays = Arrays { input: &self.input, encoding, appended: self.find("AppendedData") };
+        // An empty piece is `None`.
+        let (mut piece, mut axes, mut in_array) = (None::<Piece>, 0..3, false);
+        for element in &self.elements {
+            match element.name.as_str() {
+                "Piece" if element.get("Source").is_none() => {
+                    let extent = element.extent("Extent")?;
+                    let shape = extent.each_ref().map(|nodes| (nodes.end - nodes.start).max(0) as usize);
+                    let next = (!shape.contains(&0)).then(|| Piece::new(extent.map(|nodes| nodes.start), shape));
+                    dataset.pieces.extend(std::mem::replace(&mut piece, next.transpose()?));
+                    axes = 0..3;
+                }
+                "DataArray" | "Array" if element.parent == "FieldData" => {
+                    arrays.add_field_data(element, dataset)?;
+                    in_array = false;
+                }
+                "DataArray" | "Array" => {
+                    in_array =
+                        piece.as_mut().map_or(Ok(false), |piece| arrays.add_to_piece(element, piece, &mut axes))?;
+                }
+                "InformationKey" if in_array && element.get("name") == Some("UNITS_LABEL") => {
+                    let mut text = Vec::new();
+                    self.input.cursor(element.position).take(256).read_to_end(&mut text).map_err(Error::reading)?;
+                    let unit = String::from_utf8_lossy(&text).split('<').next().map(String::from);
+                    if let Some(array) = piece.as_mut().and_then(|piece| piece.arrays.last_mut()) {
+                        array.unit = unit;
+                    }
+                }
+                _ => {}
+            }
+        }
+        dataset.pieces.extend(piece);
+        Ok(())
+    }
 }
 
 /// The elements up to the appended data, which are not XML.
@@ -172,6 +214,47 @@ struct Arrays<'a> {
 }
 
 impl Arrays<'_> {
+    fn add_field_data(&self, array: &Element, dataset: &mut Dataset) -> Result<(), Error> {
+        let name = array.get("Name").unwrap_or_default();
+        let ([components], [tuples]) =
+            (array.numbers::<u64, 1>("NumberOfComponents", "1")?, array.numbers("NumberOfTuples", "0")?);
+        match (kind_of(array), components.saturating_mul(tuples)) {
+            (None, _) if array.get("type") == Some("String") => {
+                dataset.catalogue.attributes.add_text(name, &self.text(array)?)
+            }
+            (Some(kind), count @ 1..=MAX_FIELD_DATA) => {
+                dataset.add_field_data(name, count, self.numbers(array, kind, &[count as usize])?);
+            }
+            _ => {}
+        }
+        Ok(())
+    }
+
+    /// Whether the array became the piece's last. `axes` are those that still lack their coordinates.
+    fn add_to_piece(&self, array: &Element, piece: &mut Piece, axes: &mut Range<usize>) -> Result<bool, Error> {
+        let Some(kind) = kind_of(array) else { return Ok(false) };
+        if array.get("TimeStep").is_some_and(|steps| steps != "0") {
+            return Err(Error::Unsupported("the file holds several times; save one to a file".into()));
+        }
+        let in_cells = array.parent == "CellData";
+        let count = piece.counts(in_cells).iter().product();
+        match array.parent.as_str() {
+            "PointData" | "CellData" => {
+                let [components] = array.numbers("NumberOfComponents", "1")?;
+                let numbers = self.numbers(array, kind, &[count, components])?;
+                piece.add_array(array.get("Name").unwrap_or_default(), in_cells, components, numbers);
+                return Ok(true);
+            }
+            "Points" => piece.set_points(&self.numbers(array, kind, &[count, 3])?)?,
+            "Coordinates" => {
+                let axis = axes.next().ok_or_else(|| Error::damaged("it has more than three coordinates"))?;
+                piece.set_coordinates(axis, piece.shape[axis], self.numbers(array, kind, &[piece.shape[axis]])?)?;
+            }
+            _ => {}
+        }
+        Ok(false)
+    }
+
     /// Where an array's data start, and their encoding unless they are ASCII.
     fn locate(&self, array: &Element) -> Result<(u64, Option<Encoding>), Error> {
         match (array.get("format"), self.appended) {

@@ -1,0 +1,90 @@
+//! The unit of a field, as files spell it.
+
+use potbox_grid::FieldUnit;
+
+use crate::Error;
+use crate::remarks::Remarks;
+use crate::spacing::split_number;
+
+/// A factor for the values and the unit that they are then in, as for `G`, `1e-4 T` or `10**2 G`.
+pub(crate) fn parse(text: &str) -> Option<(f64, FieldUnit)> {
+    if let Ok(unit) = text.parse() {
+        return Some((1.0, unit));
+    }
+    let text = text.replace(['(', ')', '[', ']'], " ");
+    let (factor, rest) = match ["10**", "10^"].into_iter().find_map(|ten| text.trim().strip_prefix(ten)) {
+        Some(power) => split_number(power.trim()).map(|(power, rest)| (10_f64.powf(power), rest))?,
+        None => split_number(text.trim())?,
+    };
+    Some((factor, rest.parse().ok()?)).filter(|_| (1e-30..=1e30).contains(&factor))
+}
+
+/// The same for the text under `keyword`. A unit of another quantity is an error, and an unknown one a warning.
+pub(crate) fn of_field(keyword: &str, text: &str, remarks: &mut Remarks) -> Result<Option<(f64, FieldUnit)>, Error> {
+    let parsed = parse(text);
+    match parsed {
+        Some((1.0, unit)) => remarks.apply(format!("field unit {unit}"), format!("{keyword} = {text:?}")),
+        Some((factor, unit)) => {
+            remarks.note(format!("multiplied the values by {factor} to give {unit}, since {keyword} is {text:?}"))
+        }
+        None if is_of_another_quantity(text) => {
+            return Err(Error::Unsupported(format!(
+                "{keyword} is {text:?}, which is not a magnetic field's unit; give the field's own file, or \
+                 --field-unit if the label is wrong"
+            )));
+        }
+        None => {
+            remarks.warn(format!("the field unit {text:?} is not known, so the field has no unit; give --field-unit"))
+        }
+    }
+    Ok(parsed)
+}
+
+fn is_of_another_quantity(text: &str) -> bool {
+    const OTHERS: &str = "s sec k kelvin dn count counts ct adu photon photons ph electron electrons intensity deg \
+                          degree degrees rad radian radians arcsec erg w j kg pa dyn a ma v m cm km mm nm angstrom \
+                          percent mx maxwell wb weber hz jy sfu";
+    let text = text.to_lowercase();
+    let words: Vec<_> = text.split(|c: char| !c.is_alphabetic()).collect();
+    let has = |names: &str| names.split(' ').any(|name| words.contains(&name));
+    // A flux over an area, or the gauss in base units, may be spelled in a way that is not known.
+    let may_be_a_field =
+        (has("mx maxwell wb weber") && has("cm m")) || has("sqrt") || text.contains(".5") || text.contains("/2");
+    has(OTHERS) && !may_be_a_field
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn spellings_give_the_strength_in_gauss() {
+        for (texts, gauss) in [
+            (
+                "G|Gauss|GAUSS|gauss|[G]|Mx/cm^2|Mx cm-2|Mx cm**-2|Mx / cm2|Mx.cm^(-2)|Maxwell/cm²|Mx cm^{-2}|1e-4 T|10**-4 T",
+                1.0,
+            ),
+            ("kG|KG|kilogauss|kGauss|10^3 G|1000 G", 1e3),
+            ("T|Tesla|Wb/m2|Wb m-2", 1e4),
+            ("mT|millitesla", 10.0),
+            ("uT|µT|microtesla", 1e-2),
+            ("mG", 1e-3),
+            ("nT|nanotesla", 1e-5),
+        ] {
+            for text in texts.split('|') {
+                let (factor, unit) = parse(text).unwrap_or_else(|| panic!("{text}"));
+                assert!((factor * unit.in_gauss() / gauss - 1.0).abs() < 1e-14, "{text}");
+            }
+        }
+    }
+
+    #[test]
+    fn other_quantities_are_told_from_unknown_units() {
+        for text in ["cm/s", "m s-1", "DN/s", "K", "Mx", "degree", "G Mm", "A/m", "kg", "kg/m^3"] {
+            assert!(of_field("BUNIT", text, &mut Remarks::default()).is_err(), "{text}");
+        }
+        for text in ["code", "1", "Gauss (LOS)", "g**0.5/(cm**0.5*s)", "MT"] {
+            assert!(matches!(of_field("BUNIT", text, &mut Remarks::default()), Ok(None)), "{text}");
+        }
+    }
+}
