@@ -1,14 +1,14 @@
 //! Loading a field from any source, with the flags that settle what a file leaves open.
 
 use potbox::grid::Samples;
-use potbox::ndarray::{Array3, s};
-use potbox::{Field, FieldUnit, Grid, Units};
-use potbox_formats::{AxisOrder, Cube, RawType, ReadOptions, Spacing};
+use potbox::ndarray::{Array3, ArrayView3, s};
+use potbox::{Centring, Field, FieldUnit, Grid, LengthUnit, Units};
+use potbox_formats::{AxisOrder, Cube, RawType, ReadOptions, Scale, Spacing};
 use potbox_models::Model;
 use serde_json::{Value, json};
 
 use crate::about::About;
-use crate::failure::Result;
+use crate::failure::{Failure, Result};
 use crate::lists::Ranges;
 use crate::needs::Need;
 use crate::source::Source;
@@ -19,7 +19,7 @@ use crate::source::Source;
 pub struct Reading {
     /// The distance between nodes, in place of the file's, as in 0.36Mm. Units: cm, m, km, Mm, Rsun
     pub spacing: Option<Spacing>,
-    /// The unit of the values, in place of the file's: G, mT or T
+    /// The unit of the values, in place of the file's: G, kG, mT, T and so on
     pub field_unit: Option<FieldUnit>,
     /// The order of the stored array's axes, as NumPy shows them
     pub axes: Option<AxisOrder>,
@@ -29,8 +29,18 @@ pub struct Reading {
     pub shape: Option<[usize; 3]>,
     /// The numbers in a raw file: float32, float64 or, if big-endian, '>f4' or '>f8'
     pub dtype: Option<RawType>,
-    /// Use only these nodes, counted from 0. Each end is excluded, and may be left out
+    /// Use only these nodes or cells, counted from 0. Each end is excluded, and may be left out
     pub crop: Option<Ranges<3>>,
+    /// Where the values sit, in place of what the file shows
+    pub centring: Option<Centring>,
+    /// The level at which to read a refined mesh
+    pub level: Option<u32>,
+    /// The length that 1 in the file stands for
+    pub length_scale: Option<Scale<LengthUnit>>,
+    /// The field that 1 in the file stands for, with any factor of √(4π)
+    pub field_scale: Option<Scale<FieldUnit>>,
+    /// Let the file name other files outside its own folder
+    pub read_outside: bool,
 }
 
 /// A loaded field.
@@ -62,19 +72,42 @@ impl Reading {
         self.load(source, need, true)
     }
 
+    /// Copies Bx, By and Bz from memory, and treats them as it would a file's. `coordinates` are the nodes, or the
+    /// edges of the cells.
+    pub fn arrays(
+        &self,
+        name: String,
+        components: [ArrayView3<f64>; 3],
+        coordinates: Option<[&[f64]; 3]>,
+        units: Units,
+    ) -> Result<Input> {
+        Ok(Input::of_cube(name, Cube::from_components(components, coordinates, units, &self.options())?))
+    }
+
+    /// The options for simulations that change a result, by the names of their flags, each as text if it is given.
+    pub fn simulation_settings(&self) -> [(&'static str, Option<String>); 4] {
+        [
+            ("centring", self.centring.map(|centring| centring.to_string())),
+            ("level", self.level.map(|level| level.to_string())),
+            ("length-scale", self.length_scale.map(|scale| scale.to_string())),
+            ("field-scale", self.field_scale.map(|scale| scale.to_string())),
+        ]
+    }
+
     fn load(&self, source: &Source, need: Need, with_potentials: bool) -> Result<Input> {
-        // A cropped box needs less, which is checked once its size is known.
-        let reserve = if self.crop.is_some() { Need::NOTHING } else { need };
-        let options = self.options().reserve(reserve.0);
+        let options = self.options().reserve(need.0);
         let options = if with_potentials { options } else { options.skip_potentials() };
         let input = match source {
             Source::File(path) => Input::of_cube(source.name(), potbox_formats::read(path, &options)?),
             Source::Components(paths) => {
                 Input::of_cube(source.name(), potbox_formats::read_components(paths.each_ref(), &options)?)
             }
-            Source::Model(model) => self.model(*model, reserve, with_potentials)?,
+            Source::Model(model) => {
+                // A cropped box needs less, which is checked once its size is known.
+                let reserve = if self.crop.is_some() { Need::NOTHING } else { need };
+                self.cropped(self.model(*model, reserve, with_potentials)?)?
+            }
         };
-        let input = self.cropped(input)?;
         need.require(&input.about.grid)?;
         Ok(input)
     }
@@ -86,10 +119,21 @@ impl Reading {
         options = self.axes.into_iter().fold(options, ReadOptions::axes);
         options = self.field.iter().fold(options, ReadOptions::field);
         options = self.shape.into_iter().fold(options, ReadOptions::shape);
+        let ranges = self.crop.map(|crop| crop.within([usize::MAX; 3]));
+        options = ranges.into_iter().fold(options, ReadOptions::crop);
+        options = self.centring.into_iter().fold(options, ReadOptions::centring);
+        options = self.level.into_iter().fold(options, ReadOptions::level);
+        options = self.length_scale.into_iter().fold(options, ReadOptions::length_scale);
+        options = self.field_scale.into_iter().fold(options, ReadOptions::field_scale);
+        options = if self.read_outside { options.read_outside() } else { options };
         self.dtype.into_iter().fold(options, ReadOptions::dtype)
     }
 
     fn model(&self, model: Model, need: Need, with_potential: bool) -> Result<Input> {
+        let changes_it = |(_, value): &(&str, Option<String>)| value.as_ref().is_some_and(|value| value != "nodes");
+        if let Some((flag, _)) = self.simulation_settings().into_iter().find(changes_it) {
+            return Err(Failure::call(format!("a model is on nodes, in its own units; leave out --{flag}")));
+        }
         let shape = self.shape.unwrap_or(model.default_shape());
         let own = model.grid(shape)?;
         need.and(if with_potential { Need::FIELD_AND_POTENTIAL } else { Need::FIELD }).require(&own)?;
@@ -104,7 +148,7 @@ impl Reading {
         let units = Units::new(length_unit, self.field_unit.or(model.units().field()));
         let layout = json!({
             "format": "built-in model", "field": model.to_string(), "other_fields": [], "axes": null,
-            "axes_reason": null, "method": null, "gauge": null, "potbox_version": null,
+            "axes_reason": null, "method": null, "gauge": null, "potbox_version": null, "settings": null, "applied": [],
         });
         let mut about = About::new(Source::Model(model).name(), *field.grid(), units);
         let stretch = [0, 1, 2].map(|axis| about.grid.spacing()[axis] / own.spacing()[axis]);
@@ -135,8 +179,10 @@ impl Reading {
 }
 
 impl Input {
-    fn of_cube(name: String, cube: Cube) -> Self {
+    fn of_cube(name: String, mut cube: Cube) -> Self {
         let about = About {
+            centring: cube.centring(),
+            resampling_error: cube.resampling_error(),
             spacing_known: cube.spacing_known(),
             time: cube.time().map(String::from),
             notes: cube.notes().to_vec(),
@@ -147,8 +193,10 @@ impl Input {
             "format": cube.format(), "field": cube.field_name(), "other_fields": cube.other_fields(),
             "axes": cube.axis_order().to_string(), "axes_reason": cube.axis_reason(),
             "method": cube.method(), "gauge": cube.gauge(), "potbox_version": cube.potbox_version(),
+            "settings": cube.settings(), "applied": cube.applied(),
         });
+        let samples = cube.take_samples();
         let (field, potential, vector_potential) = cube.into_parts();
-        Self { about, field, samples: None, potential, vector_potential, layout }
+        Self { about, field, samples, potential, vector_potential, layout }
     }
 }

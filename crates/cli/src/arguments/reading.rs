@@ -1,7 +1,7 @@
 //! The flags that settle what a file leaves open.
 
-use potbox::FieldUnit;
-use potbox_formats::{AxisOrder, RawType, Spacing};
+use potbox::{Centring, FieldUnit, LengthUnit};
+use potbox_formats::{AxisOrder, RawType, Scale, Spacing};
 use potbox_jobs::input::Reading;
 use potbox_jobs::lists::{Ranges, counts};
 
@@ -12,7 +12,7 @@ pub struct ReadingFlags {
     #[arg(long, value_name = "DX[,DY,DZ]", allow_hyphen_values = true)]
     spacing: Option<Spacing>,
 
-    /// The unit of the values, in place of the file's: G, mT or T
+    /// The unit of the values, in place of the file's: G, kG, mT, T and so on
     #[arg(long, value_name = "UNIT")]
     field_unit: Option<FieldUnit>,
 
@@ -32,9 +32,29 @@ pub struct ReadingFlags {
     #[arg(long, value_name = "TYPE")]
     dtype: Option<RawType>,
 
-    /// Use only these nodes, counted from 0. Each end is excluded, and may be left out
+    /// Use only these nodes or cells, counted from 0. Each end is excluded, and may be left out
     #[arg(long, value_name = "X0:X1,Y0:Y1,Z0:Z1")]
     crop: Option<Ranges<3>>,
+
+    /// Where the values sit, in place of what the file shows
+    #[arg(long, value_name = "nodes|cells|cell-means|faces")]
+    centring: Option<Centring>,
+
+    /// The level at which to read a refined mesh, from 0. The default is the finest that covers the box
+    #[arg(long, value_name = "N")]
+    level: Option<u32>,
+
+    /// The length that 1 in a simulation's file stands for, as in 10Mm
+    #[arg(long, value_name = "LENGTH", conflicts_with = "spacing", allow_hyphen_values = true)]
+    length_scale: Option<Scale<LengthUnit>>,
+
+    /// The field that 1 stands for, as in 2.5G. Include any factor of sqrt(4 pi): none is added
+    #[arg(long, value_name = "FIELD", conflicts_with = "field_unit", allow_hyphen_values = true)]
+    field_scale: Option<Scale<FieldUnit>>,
+
+    /// Let an HDF5 or parallel VTK file name other files outside its own folder
+    #[arg(long)]
+    read_outside: bool,
 }
 
 impl ReadingFlags {
@@ -47,6 +67,11 @@ impl ReadingFlags {
         reading.shape = self.shape;
         reading.dtype = self.dtype;
         reading.crop = self.crop;
+        reading.centring = self.centring;
+        reading.level = self.level;
+        reading.length_scale = self.length_scale;
+        reading.field_scale = self.field_scale;
+        reading.read_outside = self.read_outside;
         reading
     }
 }
