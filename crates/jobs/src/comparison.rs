@@ -2,7 +2,7 @@
 
 use potbox::metrics::{Region, RelativeErrors, energy, potential_error};
 use potbox::ndarray::ArrayView3;
-use potbox::{FieldView, Grid, Units};
+use potbox::{Axis, Centring, FieldView, Grid, Units};
 use serde_json::{Value, json};
 
 use crate::about::About;
@@ -27,6 +27,9 @@ impl<'a> Side<'a> {
 pub fn compare(field: &Side, reference: &Side) -> Result<(About, Value, Report)> {
     let mut about = common_ground(field.about, reference.about)?;
     about.admit_assumed_gauss();
+    if [field, reference].iter().any(|side| side.about.centring != Centring::Nodes) {
+        about.notes.push("values in cells or on faces were compared on the corners of the cells".into());
+    }
     let errors = RelativeErrors::new(field.field, reference.field)?;
     // φ is a field times a length, so it compares only in one unit of length.
     let same_lengths = field.about.grid.check_matches(&reference.about.grid).is_ok();
@@ -88,7 +91,11 @@ fn common_ground(field: &About, reference: &About) -> Result<About> {
     let spacing = other.grid.spacing().map(|step| step * conversion);
     // Coordinates in float32 give the spacing only to rounding.
     let close = spacing.iter().zip(better.grid.spacing()).all(|(one, other)| (one - other).abs() <= 1e-5 * other);
-    if field.grid.shape() != reference.grid.shape() || (other.spacing_known && !close) {
+    let stretched_alike = Axis::ALL.into_iter().all(|axis| {
+        let [one, other] = [field, reference].map(|about| about.grid.in_cells(axis));
+        one.iter().zip(&other).all(|(node, same)| (node - same).abs() <= 1e-5 * one.len() as f64)
+    });
+    if field.grid.shape() != reference.grid.shape() || (other.spacing_known && !(close && stretched_alike)) {
         let describe = |about: &About| {
             let grid: Grid = about.grid;
             about.units.length().map_or(grid.to_string(), |unit| format!("{grid} {unit}"))

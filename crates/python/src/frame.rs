@@ -1,7 +1,7 @@
 //! The description of a field on its way to and from Python, and the parsers that Python borrows.
 
 use potbox::ndarray::Array3;
-use potbox::{FieldUnit, Gauge, Grid, Units};
+use potbox::{Axis, Centring, FieldUnit, Gauge, Grid, Units};
 use potbox_formats::{AxisOrder, Cube, ReadOptions, Spacing};
 use potbox_jobs::about::About;
 use potbox_jobs::failure::Result;
@@ -23,6 +23,9 @@ pub struct Frame {
     shape: [usize; 3],
     spacing: [f64; 3],
     origin: [f64; 3],
+    in_cells: Option<[Vec<f64>; 3]>,
+    centring: String,
+    resampling_error: f64,
     spacing_known: bool,
     length_unit: Option<String>,
     field_unit: Option<String>,
@@ -33,10 +36,15 @@ pub struct Frame {
 
 impl Frame {
     pub fn about(self) -> PyResult<About> {
-        let grid = Grid::new(self.shape, self.spacing).and_then(|grid| grid.with_origin(self.origin)).map_err(raise)?;
+        let grid = match &self.in_cells {
+            Some(nodes) => Grid::from_coordinates(nodes.each_ref().map(Vec::as_slice)),
+            None => Grid::new(self.shape, self.spacing),
+        };
+        let grid = grid.and_then(|grid| grid.with_spacing(self.spacing)?.with_origin(self.origin)).map_err(raise)?;
         let units = Units::new(parse_if_given(&self.length_unit)?, parse_if_given(&self.field_unit)?);
         let mut about = About::new(self.name, grid, units);
         (about.spacing_known, about.time) = (self.spacing_known, self.time);
+        (about.centring, about.resampling_error) = (parse(&self.centring)?, self.resampling_error);
         (about.notes, about.warnings) = (self.notes, self.warnings);
         Ok(about)
     }
@@ -44,7 +52,12 @@ impl Frame {
 
 /// The JSON from which Python makes a frame.
 pub fn to_json(about: &About, more: Value) -> String {
-    about.record([json!({ "origin": about.grid.origin(), "spacing_known": about.spacing_known }), more]).to_string()
+    let in_cells = (!about.grid.is_uniform()).then(|| Axis::ALL.map(|axis| about.grid.in_cells(axis)));
+    let own = json!({
+        "origin": about.grid.origin(), "spacing_known": about.spacing_known, "in_cells": in_cells,
+        "resampling_error": about.resampling_error,
+    });
+    about.record([own, more]).to_string()
 }
 
 /// The first rows of a report. It also checks the frame.
@@ -57,7 +70,10 @@ pub fn describe(frame: Frame) -> PyResult<Rows> {
 #[pyfunction]
 pub fn crop(frame: Frame, text: &str) -> PyResult<(String, [(usize, usize); 3])> {
     let mut about = frame.about()?;
-    let ranges = parse::<Ranges<3>>(text)?.within(about.grid.shape());
+    // The ranges count cells if the values sit in them, and the nodes are their corners.
+    let corner = usize::from(about.centring != Centring::Nodes);
+    let ranges = parse::<Ranges<3>>(text)?.within(about.grid.shape().map(|nodes| nodes - corner));
+    let ranges = ranges.map(|range| range.start..range.end + corner);
     about.grid = about.grid.crop(&ranges).map_err(raise)?;
     Ok((to_json(&about, Value::Null), ranges.map(|range| (range.start, range.end))))
 }
@@ -70,6 +86,11 @@ pub fn parse_spacing(text: &str) -> PyResult<([f64; 3], Option<String>)> {
 #[pyfunction]
 pub fn parse_field_unit(text: &str) -> PyResult<String> {
     parse(text).map(|unit: FieldUnit| unit.to_string())
+}
+
+#[pyfunction]
+pub fn parse_centring(text: &str) -> PyResult<String> {
+    parse(text).map(|centring: Centring| centring.to_string())
 }
 
 #[pyfunction]

@@ -8,6 +8,7 @@ mod frame;
 mod lines;
 mod magnetogram;
 mod pictures;
+mod samples;
 mod series;
 mod solver;
 mod work;
@@ -23,13 +24,17 @@ mod native {
     #[pymodule_export]
     use crate::files::{load, source_name, write};
     #[pymodule_export]
-    use crate::frame::{axis_geometry, crop, describe, parse_field_unit, parse_gauge, parse_spacing, tidy_time};
+    use crate::frame::{
+        axis_geometry, crop, describe, parse_centring, parse_field_unit, parse_gauge, parse_spacing, tidy_time,
+    };
     #[pymodule_export]
     use crate::lines::{draw_maps, survey, trace, write_lines, write_maps};
     #[pymodule_export]
     use crate::magnetogram::{draw_extrapolation, extrapolate, write_extrapolation};
     #[pymodule_export]
     use crate::pictures::{draw_budget, draw_chart, draw_map, save_picture};
+    #[pymodule_export]
+    use crate::samples::{to_nodes, to_samples, with_coordinates};
     #[pymodule_export]
     use crate::series::Table;
     #[pymodule_export]

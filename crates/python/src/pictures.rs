@@ -30,12 +30,13 @@ pub fn draw_budget(
     frame: Frame,
     field: Components,
     potential: Components,
+    headline: Vec<String>,
     threads: Option<i64>,
 ) -> PyResult<Drawn> {
     let about = frame.about()?;
     work::run(py, threads, move || {
         let (field, potential) = (field_view(&about.grid, &field)?, field_view(&about.grid, &potential)?);
-        let figure = pictures::budget(&about, field, potential)?;
+        let figure = pictures::budget(&about, field, potential)?.headline(headline);
         both(|format| figure.render(format))
     })
 }

@@ -16,14 +16,20 @@ pub fn run(args: &Clean, force: bool, console: &Console) -> Result<()> {
         outputs::check(path, Content::Cube, std::slice::from_ref(&args.input), force)?;
     }
     console.start(3, "reading");
-    let Input { mut about, field, .. } =
+    let Input { mut about, mut field, samples, .. } =
         args.reading.get().field(&args.input, Need::CLEAN).naming(&args.input.name())?;
+    args.output.iter().try_for_each(|path| outputs::check_holds_grid(path, &mut about))?;
     console.next("cleaning");
     let (cleaned, cleaning) = potbox::clean(&field).naming(&about.name)?;
+    field.subtract_from(cleaned.view())?;
+    let samples = samples.map(|own| own.changed_by(field.view())).transpose()?;
     drop(field);
     console.next("writing");
     if let Some(path) = &args.output {
-        outputs::write_cube(path, &about.label(Output::new(&cleaned)).method("clean"))?;
+        outputs::write_cube(
+            path,
+            &samples.iter().fold(about.label(Output::new(&cleaned)).method("clean"), Output::samples),
+        )?;
     }
 
     let (mut record, report) = summary::cleaning(&mut about, &cleaning);

@@ -26,8 +26,9 @@ pub fn run(args: &Solve, force: bool, console: &Console) -> Result<()> {
     let mut lap = || std::mem::replace(&mut clock, Instant::now()).elapsed().as_secs_f64();
 
     console.start(3, "reading");
-    let Input { mut about, field, .. } =
+    let Input { mut about, field, samples, .. } =
         args.reading.get().field(&args.input, Need::solve(method, gauge)).naming(&name)?;
+    args.output.iter().try_for_each(|path| outputs::check_holds_grid(path, &mut about))?;
     let faces = NormalField::of(&field);
     drop(field);
     let read = lap();
@@ -42,7 +43,9 @@ pub fn run(args: &Solve, force: bool, console: &Console) -> Result<()> {
 
     console.next("writing");
     if let Some(path) = &args.output {
+        let samples = samples.map(|own| own.replaced_by(field.view())).transpose()?;
         let mut output = about.label(Output::new(&field)).potential(potential.view()).method(method.to_string());
+        output = samples.iter().fold(output, Output::samples);
         if let Some((values, gauge)) = vector_potential.as_ref().zip(gauge) {
             output = output.vector_potential(values, gauge.to_string());
         }

@@ -13,7 +13,7 @@ distrust a result are issued as `PotboxWarning`, and kept in the result's ``warn
 """
 
 from . import _native
-from ._budget import Budget, Estimate
+from ._budget import Budget, Estimate, SecondOrder, Solenoidal
 from ._cube import Cube
 from ._fields import Cleaning, Comparison, clean, compare, vector_potential
 from ._files import model, read, write
@@ -38,6 +38,8 @@ __all__ = [
     "Lines",
     "Picture",
     "PotboxWarning",
+    "SecondOrder",
+    "Solenoidal",
     "Solution",
     "Solver",
     "Traces",

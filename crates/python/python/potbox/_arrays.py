@@ -49,11 +49,15 @@ def refuse_masked(mask: Any, what: str) -> None:
         )
 
 
-def vector(b: Any) -> tuple[Values, str | None]:
-    """A field with its components first, and its unit. Where both ends of the shape are 3, they are first already."""
+def vector(b: Any, *, staggered: bool = False) -> tuple[Values, str | None]:
+    """A field with its components first, and its unit. Where both ends of the shape are 3, they are first already.
+
+    If ``staggered``, each component may be one longer along its own axis.
+    """
     if isinstance(b, list | tuple) and len(b) == 3 and all(np.ndim(part) == 3 for part in b):
         parts, unit = plain_each(b, ["Bx", "By", "Bz"])
-        if len({part.shape for part in parts}) > 1:
+        longer = np.array([part.shape for part in parts]) - np.min([part.shape for part in parts], axis=0)
+        if longer.any() and not (staggered and np.array_equal(longer @ longer.T, np.eye(3))):
             shapes = ", ".join(str(part.shape) for part in parts)
             raise ValueError(f"the components have shapes {shapes}; give arrays of matching shapes")
         return parts, unit

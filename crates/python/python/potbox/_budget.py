@@ -13,7 +13,7 @@ from ._result import Result, number
 
 _ENERGIES = ("energy", "potential_energy", "free_energy", "energy_j")
 _HELICITIES = ("relative_helicity", "helicity_j", "helicity_pj2")
-_RATIOS = ("energy_ratio", "helicity_ratio", "normalized_helicity")
+_RATIOS = ("energy_ratio", "energy_ratio_error", "helicity_ratio", "helicity_ratio_error", "normalized_helicity")
 _DIAGNOSTICS = ("flux_imbalance", "divergence_fraction", "fractional_flux", "current_weighted_angle")
 
 
@@ -43,9 +43,45 @@ class Estimate:
         return self._text
 
 
+@dataclass(frozen=True)
+class Solenoidal:
+    """The budget of a field without its divergence: the values to quote.
+
+    That field has the same currents and the same B·n, and its helicity needs no choice of gauge. Where Ediv/E is large,
+    the bars do not cover the error of the extrapolation or simulation.
+    """
+
+    free_energy: Estimate
+    relative_helicity: Estimate
+    helicity_j: Estimate
+    helicity_pj2: Estimate
+    energy_ratio: float
+    energy_ratio_error: float
+    helicity_ratio: float
+    #: NaN if H cannot be told from zero.
+    helicity_ratio_error: float
+
+    def __getitem__(self, key: str) -> Any:
+        return vars(self)[key]
+
+
+@dataclass(frozen=True)
+class SecondOrder:
+    """The diagnostics as the literature computes them, to set beside published figures and thresholds."""
+
+    divergence_fraction: float
+    fractional_flux: float
+    #: In degrees.
+    current_weighted_angle: float
+
+    def __getitem__(self, key: str) -> float:
+        return float(vars(self)[key])
+
+
 class Budget(Result):
     """The energies and helicities of a field B, from `budget`. Bp is its potential field, and Bj = B − Bp.
 
+    Quote those of the `solenoidal` part. The others are of the field as given, with any divergence that it has.
     They are in erg and Mx² if the unit of length is known. A ratio whose denominator is zero is NaN. A budget does
     not keep the field.
     """
@@ -53,6 +89,20 @@ class Budget(Result):
     def __init__(self, frame: Frame, record: str, rows: Rows, texts: dict[str, str]) -> None:
         super().__init__(frame, record, rows)
         self._texts = texts
+
+    @property
+    def solenoidal(self) -> Solenoidal:
+        """The budget of the field without its divergence."""
+        entries: dict[str, Any] = {
+            name: _estimate(entry, self._texts[f"solenoidal/{name}"]) if isinstance(entry, dict) else number(entry)
+            for name, entry in self._record["solenoidal"].items()
+        }
+        return Solenoidal(**entries)
+
+    @property
+    def second_order(self) -> SecondOrder:
+        """Ediv/E, the fractional flux and the angle, as published work computes them."""
+        return SecondOrder(**self._numbers("second_order"))
 
     @property
     def energy(self) -> Estimate:
@@ -100,6 +150,16 @@ class Budget(Result):
         return self._number("helicity_ratio")
 
     @property
+    def energy_ratio_error(self) -> float:
+        """The bar of `energy_ratio`."""
+        return self._number("energy_ratio_error")
+
+    @property
+    def helicity_ratio_error(self) -> float:
+        """The bar of `helicity_ratio`, or NaN if H cannot be told from zero."""
+        return self._number("helicity_ratio_error")
+
+    @property
     def normalized_helicity(self) -> float:
         """H over the square of `photospheric_flux`."""
         return self._number("normalized_helicity")
@@ -121,7 +181,7 @@ class Budget(Result):
 
     @property
     def divergence_fraction(self) -> float:
-        """Ediv/E. Above 0.05, free energy and helicity are not reliable."""
+        """Ediv/E by sixth-order differences. Published thresholds refer to that of `second_order`."""
         return self._number("divergence_fraction")
 
     @property
@@ -157,10 +217,13 @@ class Budget(Result):
     def to_xarray(self) -> Any:
         """An `xarray.Dataset` of the main numbers and their errors, and of the energies' profiles over z."""
         variables: dict[str, Any] = {name: self._number(name) for name in _RATIOS + _DIAGNOSTICS}
-        for name in _ENERGIES + _HELICITIES:
-            estimate = self._estimate(name)
-            variables[name] = ((), estimate.value, {"units": estimate.unit})
-            variables[f"{name}_error"] = ((), estimate.error, {"units": estimate.unit})
+        variables |= {name: self._estimate(name) for name in _ENERGIES + _HELICITIES}
+        for part in ("solenoidal", "second_order"):
+            variables |= {f"{part}_{name}": entry for name, entry in vars(getattr(self, part)).items()}
+        for name, estimate in list(variables.items()):
+            if isinstance(estimate, Estimate):
+                variables[name] = ((), estimate.value, {"units": estimate.unit})
+                variables[f"{name}_error"] = ((), estimate.error, {"units": estimate.unit})
         profiles = self.profiles
         variables |= {f"{name}_profile": ("z", profiles[name], {"units": self._profile_unit()}) for name in _ENERGIES}
         heights = ("z", profiles["z"], {"units": self.length_unit or "grid units"})
@@ -173,15 +236,18 @@ class Budget(Result):
             profiles = self.profiles
             curves = {label: profiles[name] for label, name in zip(["E", "Ep", "E − Ep", "Ej"], _ENERGIES, strict=True)}
             return _picture.against_height(self._frame, "Energy by height", f"dE/dz ({self._profile_unit()})", curves)
+        headline = self._texts.get("headline", "").splitlines()
         field = _arrays.components(_files.as_cube(b, Reading(), threads)._values)
         solver = _native.Solver(self._frame, self.method, _native.DEFAULT_TOLERANCE, threads)
         potential = solver.solve(self._frame, field, threads).field(threads)
-        return _picture.Picture(_native.draw_budget(self._frame, field, list(potential), threads))
+        return _picture.Picture(_native.draw_budget(self._frame, field, list(potential), headline, threads))
 
     def _profile_unit(self) -> str:
         return f"erg/{self.length_unit}" if self.length_unit else "grid units"
 
     def _estimate(self, name: str) -> Estimate:
-        found = self._record[name]
-        value, error = number(found["value"]), number(found["error"])
-        return Estimate(value, error, found["unit"], dict(found["error_sources"]), self._texts[name])
+        return _estimate(self._record[name], self._texts[name])
+
+
+def _estimate(found: dict[str, Any], text: str) -> Estimate:
+    return Estimate(number(found["value"]), number(found["error"]), found["unit"], dict(found["error_sources"]), text)

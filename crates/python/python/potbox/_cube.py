@@ -2,17 +2,18 @@
 
 import dataclasses
 import json
+from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
 
-from . import _arrays, _native, _options, _picture, _units, _xarray
+from . import _arrays, _grids, _native, _options, _picture, _units, _xarray
 from ._arrays import Array, Values
 from ._frame import Frame, OnGrid, Rows
 
 
 class Cube(OnGrid):
-    """A magnetic field on a uniform grid. It shares its memory with the arrays that it is given.
+    """A magnetic field on a grid. It shares its memory with the arrays that it is given.
 
     Parameters
     ----------
@@ -29,7 +30,15 @@ class Cube(OnGrid):
         The order of the spatial axes in ``b``, such as ``"zyx"``. The default is ``"xyz"``, or what labels say.
     time
         The observation time.
+    coordinates
+        The vectors x, y and z, in place of ``spacing`` and ``origin``. They may be stretched. If they are one longer
+        than ``b``, they are the edges of cells with ``b`` at their centres.
+    centring
+        Where ``b`` sits: ``"nodes"``, ``"cells"``, ``"cell-means"`` or ``"faces"``. Three components that are each one
+        longer along their own axis are means over faces.
     """
+
+    _samples: _grids.Samples = None
 
     def __init__(
         self,
@@ -40,14 +49,20 @@ class Cube(OnGrid):
         field_unit: Any = None,
         axes: str | None = None,
         time: Any = None,
+        coordinates: Sequence[Any] | None = None,
+        centring: str | None = None,
     ) -> None:
+        if coordinates is not None and (spacing is not None or origin is not None):
+            raise ValueError("the coordinates give the spacing and the origin; leave those out")
         if _xarray.is_labelled(b):
             values, frame = _xarray.unpack(b, axes, spacing is not None, field_unit is not None)
         else:
-            values, unit = _arrays.vector(b)
+            values, unit = _arrays.vector(b, staggered=True)
             values = values if axes is None else _arrays.turned(values, axes)
             frame = Frame(values[0].shape, field_unit=unit, quantities=unit is not None)
-        frame = restated(frame, spacing, field_unit, origin)
+        if frame.centring == "nodes":
+            frame = _grids.placed(values, frame, coordinates, centring)
+        frame, values, self._samples = _grids.on_nodes(restated(frame, spacing, field_unit, origin), values)
         self._fill(frame if time is None else dataclasses.replace(frame, time=_native.tidy_time(str(time))), values)
 
     def _fill(
@@ -65,20 +80,25 @@ class Cube(OnGrid):
         return self
 
     @property
-    def b(self) -> Array:
-        """B, of shape (3, nx, ny, nz). Components that came apart are copied into one array on first use."""
+    def b(self) -> Any:
+        """B where `centring` says: an array of shape (3, nx, ny, nz), or three arrays of means over faces."""
+        return self.b_on_nodes if self._samples is None else _grids.shown(self._frame, self._samples)
+
+    @property
+    def b_on_nodes(self) -> Array:
+        """B on the nodes. Components that came apart are copied into one array on first use."""
         if isinstance(self._values, tuple):
             self._values = np.stack(self._values)
         return self._frame.as_field(self._values)
 
     @property
     def phi(self) -> Array | None:
-        """The scalar potential, with B = −∇φ, if the field came with one."""
+        """The scalar potential on the nodes, with B = −∇φ, if the field came with one."""
         return None if self._phi is None else self._frame.as_potential(self._phi)
 
     @property
     def a(self) -> Array | None:
-        """The vector potential, if the field came with one."""
+        """The vector potential on the nodes, if the field came with one."""
         return None if self._a is None else self._frame.as_potential(np.asarray(self._a))
 
     @property
@@ -92,7 +112,7 @@ class Cube(OnGrid):
         return self._gauge
 
     def to_xarray(self) -> Any:
-        """An `xarray.Dataset` of ``bx``, ``by``, ``bz`` and any potentials over (x, y, z), without a copy."""
+        """An `xarray.Dataset` of ``bx``, ``by``, ``bz`` and any potentials on the nodes, without a copy."""
         return _xarray.dataset(self._frame, self._values, self._phi, self._a, method=self.method, gauge=self.gauge)
 
     def plot(self, level: int = 0) -> _picture.Picture:
@@ -116,9 +136,12 @@ def assemble(
     a: Values | None = None,
     method: str | None = None,
     gauge: str | None = None,
+    samples: _grids.Samples = None,
 ) -> Cube:
-    """A cube from parts that are already in order."""
-    return Cube.__new__(Cube)._fill(frame, values, phi, a, method, gauge)
+    """A cube from parts that are already in order. ``values`` are on the nodes."""
+    cube = Cube.__new__(Cube)._fill(frame, values, phi, a, method, gauge)
+    cube._samples = samples
+    return cube
 
 
 def restated(frame: Frame, spacing: Any, field_unit: Any, origin: Any = None) -> Frame:
@@ -136,6 +159,7 @@ def restated(frame: Frame, spacing: Any, field_unit: Any, origin: Any = None) ->
 def adjusted(cube: Cube, reading: _options.Reading) -> Cube:
     """A view of a cube with another spacing, unit or extent."""
     frame, values, phi, a = restated(cube._frame, reading.spacing, reading.field_unit), cube._values, cube._phi, cube._a
+    samples = cube._samples
     if frame.spacing != cube.spacing:
         # The potentials belong to the old spacing.
         phi = a = None
@@ -143,5 +167,8 @@ def adjusted(cube: Cube, reading: _options.Reading) -> Cube:
         record, ranges = _native.crop(frame, reading.crop)
         slices = tuple(slice(*ends) for ends in ranges)
         frame, values = frame.updated(json.loads(record)), _arrays.part_of(values, slices)
+        if samples is not None:
+            # From the cells that are kept alone, as for a file.
+            frame, values, samples = _grids.on_nodes(frame, _grids.part_of(samples, cube.shape, slices))
         phi, a = None if phi is None else phi[slices], None if a is None else _arrays.part_of(a, slices)
-    return assemble(frame, values, phi, a, cube.method, cube.gauge)
+    return assemble(frame, values, phi, a, cube.method, cube.gauge, samples)

@@ -4,7 +4,7 @@ from typing import Any
 
 import numpy as np
 
-from . import _arrays, _files, _native, _options, _picture
+from . import _arrays, _files, _grids, _native, _options, _picture
 from ._arrays import Array
 from ._cube import Cube, assemble
 from ._frame import Frame, Rows, warn
@@ -15,9 +15,9 @@ from ._result import Result
 class Cleaning(Result):
     """A field without its divergence, and what that changed, from `clean`."""
 
-    def __init__(self, frame: Frame, values: Array, record: str, rows: Rows) -> None:
+    def __init__(self, frame: Frame, values: Array, record: str, rows: Rows, samples: _grids.Samples = None) -> None:
         super().__init__(frame, record, rows)
-        self._cube = assemble(frame, values, method="clean")
+        self._cube = assemble(frame, values, method="clean", samples=samples)
 
     @property
     def cube(self) -> Cube:
@@ -109,19 +109,33 @@ def clean(
     axes: str | None = None,
     crop: Ranges | None = None,
     threads: int | None = None,
+    **options: Any,
 ) -> Cleaning:
-    """Remove a field's divergence. The normal component on the faces is kept, apart from its net flux."""
-    cube = _files.as_cube(b, _options.reading(spacing=spacing, field_unit=field_unit, axes=axes, crop=crop), threads)
-    result = Cleaning(cube._frame, *_native.clean(cube._frame, _arrays.components(cube._values), threads))
+    """The solenoidal part of a field. Its currents are kept, and so is B·n on the faces, apart from its net flux."""
+    reading = _options.reading(spacing=spacing, field_unit=field_unit, axes=axes, crop=crop, **options)
+    cube = _files.as_cube(b, reading, threads)
+    values, record, rows = _native.clean(cube._frame, _arrays.components(cube._values), threads)
+    samples = None
+    if cube._samples is not None:
+        change = values - np.asarray(cube._values)
+        samples = _grids.samples_of(cube._frame, change, cube._samples, threads, is_change=True)
+    result = Cleaning(cube._frame, values, record, rows, samples)
     warn(result.warnings, already=cube.warnings)
     return result
 
 
 def compare(
-    field: Any, reference: Any, spacing: Any = None, *, crop: Ranges | None = None, threads: int | None = None
+    field: Any,
+    reference: Any,
+    spacing: Any = None,
+    *,
+    crop: Ranges | None = None,
+    threads: int | None = None,
+    **options: Any,
 ) -> Comparison:
     """The paper's error measures (Eq. 24–27) and the energies of two fields on one grid. Either may be a `Solution`."""
-    cubes = [_files.as_cube(b, _options.reading(spacing=spacing, crop=crop), threads) for b in (field, reference)]
+    reading = _options.reading(spacing=spacing, crop=crop, **options)
+    cubes = [_files.as_cube(b, reading, threads) for b in (field, reference)]
     found, exact = ((cube._frame, _arrays.components(cube._values), cube._potential()) for cube in cubes)
     result = Comparison(cubes[0]._frame, *_native.compare(found, exact, threads))
     warn(result.warnings, already=[*cubes[0].warnings, *(f"in the reference, {text}" for text in cubes[1].warnings)])

@@ -34,10 +34,16 @@ class Frame:
     warnings: tuple[str, ...] = ()
     #: Whether the field came as an astropy quantity, so that arrays go back as quantities.
     quantities: bool = False
+    #: If the grid is stretched, each axis's nodes in mean spacings from the first.
+    in_cells: tuple[tuple[float, ...], ...] | None = None
+    centring: str = "nodes"
+    resampling_error: float = 0.0
 
     def updated(self, record: Mapping[str, Any]) -> "Frame":
         """With the entries of a JSON object from the native module."""
-        found = {"name": record["input"]} | {key: record[key] for key in vars(self) if key in record}
+        found = {"name": record["input"]} | {
+            f.name: record[f.name] for f in dataclasses.fields(self) if f.name in record
+        }
         return dataclasses.replace(self, **{key: _frozen(value) for key, value in found.items()})
 
     def with_spacing(self, text: str | None) -> "Frame":
@@ -49,7 +55,8 @@ class Frame:
         return dataclasses.replace(self, spacing=tuple(spacing), origin=origin, spacing_known=True, length_unit=unit)
 
     def coordinates(self, axis: int) -> Array:
-        return self.origin[axis] + self.spacing[axis] * np.arange(self.shape[axis])
+        steps = np.arange(self.shape[axis]) if self.in_cells is None else np.array(self.in_cells[axis])
+        return self.origin[axis] + self.spacing[axis] * steps
 
     def as_field(self, values: Array) -> Array:
         return self._with_units(values, self.field_unit)
@@ -66,7 +73,7 @@ class Frame:
 
 
 def _frozen(value: Any) -> Any:
-    return tuple(value) if isinstance(value, list) else value
+    return tuple(map(_frozen, value)) if isinstance(value, list) else value
 
 
 def warn(messages: Iterable[str], already: Iterable[str] = ()) -> None:
@@ -87,13 +94,18 @@ class OnGrid:
 
     @property
     def shape(self) -> tuple[int, ...]:
-        """The node counts along x, y and z."""
+        """The node counts along x, y and z. Where values sit in cells, the nodes are their corners."""
         return self._frame.shape
 
     @property
     def spacing(self) -> tuple[float, ...]:
-        """The distance between nodes along x, y and z, in `length_unit`."""
+        """The distance between nodes along x, y and z, in `length_unit`. Along a stretched axis it is the mean."""
         return self._frame.spacing
+
+    @property
+    def centring(self) -> str:
+        """Where B sits: on the ``nodes``, at the centres of ``cells``, as ``cell-means``, or as means over ``faces``."""
+        return self._frame.centring
 
     @property
     def x(self) -> Array:

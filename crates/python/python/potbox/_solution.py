@@ -4,7 +4,7 @@ import dataclasses
 from collections.abc import Callable
 from typing import Any
 
-from . import _arrays, _native, _picture, _units
+from . import _arrays, _grids, _native, _picture, _units
 from ._arrays import Array
 from ._cube import Cube, assemble
 from ._frame import Frame, OnGrid, Rows
@@ -25,12 +25,23 @@ class Solution(OnGrid):
     six faces alone, and is solved again when it is loaded.
     """
 
-    def __init__(self, frame: Frame, solved: _native.Solution, settings: Settings) -> None:
+    #: The input's means over faces, whose fluxes through the box the solution keeps exactly.
+    _given: _grids.Samples = None
+
+    def __init__(
+        self, frame: Frame, solved: _native.Solution, settings: Settings, given: _grids.Samples = None
+    ) -> None:
         self._frame, self._solved, self._settings = frame, solved, settings
+        self._given = given if frame.centring == "faces" else None
         self._kept: dict[str, Array] = {}
 
     @property
-    def b(self) -> Array:
+    def b(self) -> Any:
+        """B where the input had it: an array of shape (3, nx, ny, nz), or three arrays of means over faces."""
+        return self.b_on_nodes if self.centring == "nodes" else self._cube(False, with_phi=False).b
+
+    @property
+    def b_on_nodes(self) -> Array:
         """B on the nodes, of shape (3, nx, ny, nz)."""
         return self._frame.as_field(self._b())
 
@@ -102,9 +113,10 @@ class Solution(OnGrid):
         values = evaluate(positions.reshape(-1, 3), self._settings.threads)
         return values.reshape(positions.shape[:-1] + values.shape[1:])
 
-    def _cube(self, with_a: bool) -> Cube:
+    def _cube(self, with_a: bool, *, with_phi: bool = True) -> Cube:
         a = self._a() if with_a else None
-        return assemble(self._frame, self._b(), self._phi(), a, self.method, self.gauge)
+        samples = _grids.samples_of(self._frame, self._b(), self._given, self._settings.threads)
+        return assemble(self._frame, self._b(), self._phi() if with_phi else None, a, self.method, self.gauge, samples)
 
     def _rows(self) -> Rows:
         flux = ("Net flux removed", f"{self.flux_imbalance:.2g} of the unsigned flux")

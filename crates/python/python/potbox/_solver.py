@@ -6,11 +6,11 @@ from typing import Any
 
 import numpy as np
 
-from . import _arrays, _files, _native, _options
+from . import _arrays, _files, _grids, _native, _options
 from ._arrays import Array
 from ._budget import Budget
 from ._cube import restated
-from ._frame import Frame, warn
+from ._frame import Frame, OnGrid, warn
 from ._options import Ranges, Reading
 from ._solution import Settings, Solution
 
@@ -32,14 +32,29 @@ class Solver:
         tolerance: float = _native.DEFAULT_TOLERANCE,
         threads: int | None = None,
     ) -> None:
-        self._frame = restated(Frame(_options.counts(shape, 3, "shape")), spacing, None)
+        self._start(restated(Frame(_options.counts(shape, 3, "shape")), spacing, None), method, tolerance, threads)
+
+    @classmethod
+    def like(
+        cls,
+        cube: OnGrid,
+        *,
+        method: str = "high-order",
+        tolerance: float = _native.DEFAULT_TOLERANCE,
+        threads: int | None = None,
+    ) -> "Solver":
+        """A plan for the grid of a `Cube`, which may be stretched."""
+        return _planned(cube._frame, method, tolerance, threads)
+
+    def _start(self, frame: Frame, method: str, tolerance: float, threads: int | None) -> None:
+        self._frame = frame
         self._tolerance, self._threads = tolerance, threads
         self._plan = _native.Solver(self._frame, method, tolerance, threads)
 
     def solve(self, b: Any, *, gauge: str = "coulomb", origin: Any = None, field_unit: Any = None) -> Solution:
         """The potential field with the normal component of ``b``, which may be the six faces alone."""
-        frame, arrays = _boundary(b, _options.reading(field_unit=field_unit), self._threads)
-        return self._solve(restated(self._adopt(frame), None, None, origin), arrays, gauge)
+        frame, arrays, given = _boundary(b, _options.reading(field_unit=field_unit), self._threads)
+        return self._solve(restated(self._adopt(frame), None, None, origin), arrays, given, gauge)
 
     def budget(self, b: Any, *, field_unit: Any = None) -> Budget:
         """The energies and helicities of ``b``."""
@@ -54,14 +69,20 @@ class Solver:
             return frame
         own = self._frame
         return dataclasses.replace(
-            frame, spacing=own.spacing, spacing_known=own.spacing_known, length_unit=own.length_unit
+            frame,
+            spacing=own.spacing,
+            in_cells=own.in_cells,
+            spacing_known=own.spacing_known,
+            length_unit=own.length_unit,
         )
 
-    def _solve(self, frame: Frame, arrays: list[Array], gauge: str) -> Solution:
+    def _solve(self, frame: Frame, arrays: list[Array], given: _grids.Samples, gauge: str) -> Solution:
         settings = Settings(self._plan.method, self._tolerance, _native.parse_gauge(gauge), self._threads)
         solved = (self._plan.solve_faces if len(arrays) == 6 else self._plan.solve)(frame, arrays, self._threads)
         warn(solved.warnings)
-        return Solution(dataclasses.replace(frame, warnings=(*frame.warnings, *solved.warnings)), solved, settings)
+        return Solution(
+            dataclasses.replace(frame, warnings=(*frame.warnings, *solved.warnings)), solved, settings, given
+        )
 
     def __getstate__(self) -> tuple[Frame, str, float, int | None]:
         return self._frame, self._plan.method, self._tolerance, self._threads
@@ -87,6 +108,7 @@ def solve(
     axes: str | None = None,
     crop: Ranges | None = None,
     threads: int | None = None,
+    **options: Any,
 ) -> Solution:
     """The potential field that has the normal component of ``b`` on all six faces, less its net flux.
 
@@ -106,11 +128,13 @@ def solve(
         A sub-box, as three slices of node indices.
     threads
         The number of threads. The default is one for each core.
+    options
+        The other keywords of `read`, such as ``centring``.
     """
-    reading = _options.reading(spacing=spacing, field_unit=field_unit, axes=axes, crop=crop)
-    frame, arrays = _boundary(b, reading, threads)
-    solver = Solver(frame.shape, frame.spacing, method=method, tolerance=tolerance, threads=threads)
-    return solver._solve(restated(frame, None, None, origin), arrays, gauge)
+    reading = _options.reading(spacing=spacing, field_unit=field_unit, axes=axes, crop=crop, **options)
+    frame, arrays, given = _boundary(b, reading, threads)
+    solver = _planned(frame, method, tolerance, threads)
+    return solver._solve(restated(frame, None, None, origin), arrays, given, gauge)
 
 
 def budget(
@@ -123,30 +147,37 @@ def budget(
     axes: str | None = None,
     crop: Ranges | None = None,
     threads: int | None = None,
+    **options: Any,
 ) -> Budget:
     """The free energy and relative helicity of ``b``, with their errors and the diagnostics of the field.
 
     The arguments are those of `solve`. Results are in erg and Mx² if the spacing has a unit.
     """
-    reading = _options.reading(spacing=spacing, field_unit=field_unit, axes=axes, crop=crop)
+    reading = _options.reading(spacing=spacing, field_unit=field_unit, axes=axes, crop=crop, **options)
     cube = _files.as_cube(b, reading, threads, for_budget=True)
-    return Solver(cube.shape, cube.spacing, method=method, tolerance=tolerance, threads=threads).budget(cube)
+    return _planned(cube._frame, method, tolerance, threads).budget(cube)
 
 
-def _boundary(b: Any, reading: Reading, threads: int | None) -> tuple[Frame, list[Array]]:
-    """The three components if they can be read in place, else the six faces."""
+def _planned(frame: Frame, method: str, tolerance: float, threads: int | None) -> Solver:
+    solver = Solver.__new__(Solver)
+    solver._start(frame, method, tolerance, threads)
+    return solver
+
+
+def _boundary(b: Any, reading: Reading, threads: int | None) -> tuple[Frame, list[Array], _grids.Samples]:
+    """The three components if they can be read in place, else the six faces; and any values in cells."""
     if _are_faces(b):
         if reading.axes is not None or reading.crop is not None:
             raise ValueError("faces cannot be turned or cropped; leave out axes and crop")
         faces, unit = _arrays.plain_each(list(b), _FACES)
         frame = Frame((faces[2].shape[0], *faces[0].shape), field_unit=unit, quantities=unit is not None)
-        return restated(frame, reading.spacing, reading.field_unit), _arrays.components(faces)
+        return restated(frame, reading.spacing, reading.field_unit), _arrays.components(faces), None
     cube = _files.as_cube(b, reading, threads)
     parts = list(cube._values)
     # Other types need only their faces converted. A bad value takes the long way, to get the library's message.
     if parts[0].dtype != np.float64 and all(np.isfinite([part.min(), part.max()]).all() for part in parts):
         parts = [np.moveaxis(part, axis, 0)[end] for axis, part in enumerate(parts) for end in (0, -1)]
-    return cube._frame, _arrays.components(tuple(parts))
+    return cube._frame, _arrays.components(tuple(parts)), cube._samples
 
 
 def _are_faces(b: Any) -> bool:

@@ -1,0 +1,65 @@
+//! Values in cells or on their faces, to and from the nodes.
+
+use potbox::ndarray::Array3;
+use potbox::{Grid, Samples};
+use potbox_jobs::about::About;
+use potbox_jobs::failure::Result;
+use pyo3::prelude::*;
+use serde_json::Value;
+
+use crate::arrays::{Components, field_view, give};
+use crate::errors::raise;
+use crate::frame::{Frame, to_json};
+use crate::work;
+
+/// Bx, By and Bz apart, because on the faces of cells their shapes differ.
+pub type Given = [Py<PyAny>; 3];
+
+pub fn copy_samples(about: &About, components: &Components) -> Result<Samples> {
+    let copies: [Array3<f64>; 3] = components.each_ref().map(|component| component.view().to_owned());
+    Ok(Samples::new(&about.grid, about.centring, copies)?)
+}
+
+pub fn give_samples(py: Python<'_>, samples: Samples) -> Given {
+    samples.into_components().map(|component| give(py, component))
+}
+
+/// The frame with its nodes at these coordinates, as JSON.
+#[pyfunction]
+pub fn with_coordinates(frame: Frame, coordinates: [Vec<f64>; 3]) -> PyResult<String> {
+    let mut about = frame.about()?;
+    about.grid = Grid::from_coordinates(coordinates.each_ref().map(Vec::as_slice)).map_err(raise)?;
+    about.spacing_known = true;
+    Ok(to_json(&about, Value::Null))
+}
+
+/// The field on the nodes, and the error of moving it there.
+#[pyfunction]
+pub fn to_nodes(py: Python<'_>, frame: Frame, samples: Components, threads: Option<i64>) -> PyResult<(Py<PyAny>, f64)> {
+    let about = frame.about()?;
+    let (field, error) = work::run(py, threads, move || Ok(copy_samples(&about, &samples)?.to_nodes()?))?;
+    Ok((give(py, field.into_array()), error))
+}
+
+/// The samples of a field on the nodes. Given the `own` samples of the input that it was made from, it is that input's
+/// potential field or, if `is_change`, what cleaning added to it.
+#[pyfunction]
+pub fn to_samples(
+    py: Python<'_>,
+    frame: Frame,
+    nodes: Components,
+    own: Option<Components>,
+    is_change: bool,
+    threads: Option<i64>,
+) -> PyResult<Given> {
+    let about = frame.about()?;
+    let samples = work::run(py, threads, move || {
+        let field = field_view(&about.grid, &nodes)?;
+        Ok(match own.map(|own| copy_samples(&about, &own)).transpose()? {
+            Some(own) if is_change => own.changed_by(field)?,
+            Some(own) => own.replaced_by(field)?,
+            None => Samples::of(field, about.centring)?,
+        })
+    })?;
+    Ok(give_samples(py, samples))
+}
