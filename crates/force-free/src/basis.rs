@@ -16,8 +16,6 @@ use crate::splines::Splines;
 const FIRST_STEP: f64 = 1.5;
 /// Each knot step is this many times the one below, so the cost grows with the logarithm of the height.
 const GROWTH: f64 = 1.18;
-/// A basis that only gives the next one its start can make do with fewer knots.
-const COARSE_GROWTH: f64 = 1.3;
 /// Across, a spline resolves this many half-waves in each of its knot steps, up to the grid's own limit.
 const MODES_PER_STEP: f64 = 2.2;
 /// The highest splines keep this many modes, for the currents near the sides of the box.
@@ -37,8 +35,7 @@ pub(crate) struct Basis {
 impl Basis {
     /// The basis that resolves `coarseness` times the frame's spacing.
     pub(crate) fn new(frame: Frame, coarseness: f64) -> Self {
-        let growth = if coarseness > 1.0 { COARSE_GROWTH } else { GROWTH };
-        let splines = Splines::new(frame.length(2), FIRST_STEP * coarseness * frame.first_step(), growth);
+        let splines = Splines::new(frame.length(2), FIRST_STEP * coarseness * frame.first_step(), GROWTH);
         let modes_of = |spline: usize| {
             [0, 1].map(|axis| {
                 let needed = MODES_PER_STEP * frame.length(axis) / splines.step_of(spline);

@@ -14,8 +14,9 @@ use crate::sampling;
 
 /// The preconditioner's uniform pull, over the mean one. It leans towards the strong pixels, which set the pace.
 const STIFFENING: f64 = 2.0;
-/// The floor of |B| is this share of a plane's strong field, plus a share of the typical one on the bottom.
-const FLOOR: [f64; 2] = [0.02, 1e-3];
+/// The floor of |B| is this share of a plane's strong field, plus a share of the typical one on the bottom. With a
+/// lower one, nulls put barriers in the way, at which a fit to a strongly twisted region seems to have converged.
+const FLOOR: [f64; 2] = [0.06, 1e-3];
 
 pub(crate) struct Objective {
     pub basis: Basis,
