@@ -4,7 +4,7 @@ use std::f64::consts::TAU;
 use std::sync::Arc;
 
 use ndarray::parallel::prelude::*;
-use ndarray::{Array3, ArrayView1, ArrayView2, ArrayViewMut3, ArrayViewMut4, Axis};
+use ndarray::{Array3, Array4, ArrayView2, ArrayView4, ArrayViewMut3, ArrayViewMut4, Axis};
 use potbox_grid::memory;
 use realfft::{ComplexToReal, RealFftPlanner};
 use rustfft::num_complex::Complex64;
@@ -14,6 +14,8 @@ use crate::Error;
 
 /// A mode that has decayed by this many e-folds is far below rounding, and would soon be a slow denormal.
 const NEGLIGIBLE_DECAY: f64 = 50.0;
+/// The values in a cache line. That many planes are written together, since z is the last axis.
+const LINE: usize = 8;
 const SIZES_MATCH: &str = "the buffers were made for this transform";
 
 /// A quantity that follows from the modes of Bz.
@@ -103,21 +105,23 @@ impl Spectrum {
     pub(crate) fn fill(&self, outputs: &[Output], mut values: ArrayViewMut4<f64>) -> Result<(), Error> {
         let (_, nx, _, nz) = values.dim();
         // A few long runs of planes: threads then share neither buffers nor the cache lines along z.
-        let run = nz.div_ceil(4 * rayon::current_num_threads()).next_multiple_of(8);
+        let run = nz.div_ceil(4 * rayon::current_num_threads()).next_multiple_of(LINE);
         values.axis_chunks_iter_mut(Axis(3), run).into_par_iter().enumerate().try_for_each(|(index, mut planes)| {
-            let mut rows = memory::zeros([outputs.len(), nx, 2 * self.ky.len()])?;
-            for (plane, k) in planes.axis_iter_mut(Axis(3)).zip(index * run..) {
-                let z = k as f64 * self.dz;
-                let alive = self.ky.partition_point(|ky| ky * z < NEGLIGIBLE_DECAY);
-                self.sum_along_x(outputs, z, alive, &mut rows);
-                self.sum_along_y(outputs, z, alive, &rows, plane);
+            let alive_at = |k: usize| self.ky.partition_point(|ky| ky * k as f64 * self.dz < NEGLIGIBLE_DECAY);
+            let mut rows: Array4<f64> = memory::zeros([LINE.min(nz), outputs.len(), nx, 2 * alive_at(index * run)])?;
+            for (group, first) in planes.axis_chunks_iter_mut(Axis(3), LINE).zip((index * run..).step_by(LINE)) {
+                let levels: Vec<_> = (first..).take(group.len_of(Axis(3))).map(|k| (k as f64 * self.dz, alive_at(k))).collect();
+                for (&(z, alive), rows) in levels.iter().zip(rows.outer_iter_mut()) {
+                    self.sum_along_x(outputs, z, alive, rows);
+                }
+                self.sum_along_y(outputs, &levels, rows.view(), group);
             }
             Ok(())
         })
     }
 
     /// Decays the first `alive` values of ky to height `z`, and sums over kx into `rows`: [output, x, ky and part].
-    fn sum_along_x(&self, outputs: &[Output], z: f64, alive: usize, rows: &mut Array3<f64>) {
+    fn sum_along_x(&self, outputs: &[Output], z: f64, alive: usize, mut rows: ArrayViewMut3<f64>) {
         let (px, nx) = (self.kx.len(), rows.len_of(Axis(1)));
         let mut lines = vec![Complex64::ZERO; outputs.len() * px];
         let mut scratch = vec![Complex64::ZERO; self.inverse_x.get_inplace_scratch_len()];
@@ -139,19 +143,24 @@ impl Spectrum {
         }
     }
 
-    /// Sums `rows` over ky into `plane`, which is indexed [output, x, y].
-    fn sum_along_y(&self, outputs: &[Output], z: f64, alive: usize, rows: &Array3<f64>, mut plane: ArrayViewMut3<f64>) {
+    /// Sums each level's `rows` over ky into `planes`, which are indexed [output, x, y, level].
+    fn sum_along_y(&self, outputs: &[Output], levels: &[(f64, usize)], rows: ArrayView4<f64>, mut planes: ArrayViewMut4<f64>) {
         let inverse = &self.inverse_y;
-        let (mut modes, mut line) = (inverse.make_input_vec(), inverse.make_output_vec());
+        let (mut modes, mut lines) = (inverse.make_input_vec(), vec![inverse.make_output_vec(); levels.len()]);
         let mut scratch = inverse.make_scratch_vec();
-        for ((output, rows), mut plane) in outputs.iter().zip(rows.outer_iter()).zip(plane.outer_iter_mut()) {
-            for (row, mut kept) in rows.rows().into_iter().zip(plane.rows_mut()) {
-                modes[0] = Complex64::from(row[0] + output.uniform(self.mean_bz, z));
-                (1..alive).for_each(|n| modes[n] = Complex64::new(row[2 * n], row[2 * n + 1]));
-                modes[alive..].fill(Complex64::ZERO);
-                inverse.process_with_scratch(&mut modes, &mut line, &mut scratch).expect(SIZES_MATCH);
-                let ny = kept.len();
-                kept.assign(&ArrayView1::from(&line[(line.len() - ny) / 2..][..ny]));
+        let start = (inverse.len() - planes.len_of(Axis(2))) / 2;
+        for (o, (output, mut planes)) in outputs.iter().zip(planes.outer_iter_mut()).enumerate() {
+            for (i, mut kept) in planes.outer_iter_mut().enumerate() {
+                for ((&(z, alive), line), rows) in levels.iter().zip(&mut lines).zip(rows.outer_iter()) {
+                    let row = rows.index_axis_move(Axis(0), o).index_axis_move(Axis(0), i);
+                    modes[0] = Complex64::from(row[0] + output.uniform(self.mean_bz, z));
+                    (1..alive).for_each(|n| modes[n] = Complex64::new(row[2 * n], row[2 * n + 1]));
+                    modes[alive..].fill(Complex64::ZERO);
+                    inverse.process_with_scratch(&mut modes, line, &mut scratch).expect(SIZES_MATCH);
+                }
+                for (j, mut column) in (start..).zip(kept.outer_iter_mut()) {
+                    lines.iter().enumerate().for_each(|(level, line)| column[level] = line[j]);
+                }
             }
         }
     }
