@@ -27,7 +27,7 @@ impl<'a> Side<'a> {
 pub fn compare(field: &Side, reference: &Side) -> Result<(About, Value, Report)> {
     let mut about = common_ground(field.about, reference.about)?;
     about.admit_assumed_gauss();
-    if [field, reference].iter().any(|side| side.about.centring != Centring::Nodes) {
+    if [field.about.centring, reference.about.centring] != [Centring::Nodes; 2] {
         about.notes.push("values in cells or on faces were compared on the corners of the cells".into());
     }
     let errors = RelativeErrors::new(field.field, reference.field)?;

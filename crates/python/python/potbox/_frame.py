@@ -104,7 +104,7 @@ class OnGrid:
 
     @property
     def centring(self) -> str:
-        """Where B sits: on the ``nodes``, at the centres of ``cells``, as ``cell-means``, or as means over ``faces``."""
+        """Where B sits: on ``nodes``, at the centres of ``cells``, as ``cell-means``, or as means over ``faces``."""
         return self._frame.centring
 
     @property
