@@ -29,7 +29,11 @@ impl Cell {
         let t = if t > 2.0 { 2.0 } else { t };
         let t = if t < -1.0 { -1.0 } else { t };
         let [c0, c1, c2, c3] = &self.powers;
-        array::from_fn(|n| (c0[n] + t * c1[n]) + (t * t) * (c2[n] + t * c3[n]))
+        let mut weights = [0.0; 8];
+        for (n, weight) in weights.iter_mut().enumerate() {
+            *weight = (c0[n] + t * c1[n]) + (t * t) * (c2[n] + t * c3[n]);
+        }
+        weights
     }
 }
 

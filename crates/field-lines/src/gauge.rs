@@ -47,10 +47,12 @@ impl MinimalGauge {
         let [(rows, u), (columns, v)] = face.axis().others().map(|axis| {
             let (nodes, at) = (&self.nodes[axis.index()], offset[axis.index()]);
             let near = window(nodes.len(), nodes.partition_point(|&node| node <= at), 2, 4.min(nodes.len()));
-            let mut weights = [1.0; 4];
-            for (weight, own) in weights.iter_mut().zip(near.clone()) {
-                let others = near.clone().filter(|&other| other != own);
-                *weight = others.map(|other| (at - nodes[other]) / (nodes[own] - nodes[other])).product();
+            let (points, mut weights) = (&nodes[near.clone()], [0.0; 4]);
+            for (weight, own) in weights.iter_mut().zip(points) {
+                let others = points.iter().filter(|&other| other != own);
+                let (above, below) =
+                    others.fold((1.0, 1.0), |(above, below), other| (above * (at - other), below * (own - other)));
+                *weight = above / below;
             }
             (near, weights)
         });

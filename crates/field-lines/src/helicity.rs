@@ -13,6 +13,11 @@ use crate::plane::{Plane, position_of};
 const LEAST_CELLS: f64 = 4000.0;
 /// The cells along each side of a face with little flux.
 const LEAST_SIDE: usize = 8;
+/// Points in the volume: those that look for enclosed lines, and all that then measure them.
+const FIRST_DRAWS: usize = 256;
+const DRAWS: usize = 8192;
+/// The powers of 1/g, where g⁴ = g + 1. Their multiples cover a cube evenly.
+const EVEN_STRIDES: [f64; 3] = [0.819_172_513_396_164_4, 0.671_043_606_703_789_2, 0.549_700_477_901_970_2];
 
 /// ∫A·dl along the lines of one solenoidal field, with A in the minimal gauge.
 ///
@@ -73,8 +78,8 @@ impl Helicity {
         Ok(map)
     }
 
-    /// Half the integral over all six faces, weighted by |B·n|. That is the relative helicity, apart from any that
-    /// lies on lines which never reach the boundary.
+    /// Half the integral over all six faces, weighted by |B·n|. That is the relative helicity, apart from what
+    /// is [`enclosed`](Self::enclosed).
     ///
     /// A face with less flux gets fewer lines. A `known` map of a whole face is used in place of new lines, if it is
     /// fine enough.
@@ -104,6 +109,26 @@ impl Helicity {
             };
         }
         Ok(0.5 * sum)
+    }
+
+    /// The share of the volume whose lines never reach the boundary, and the helicity ∫A·B dV on them, which
+    /// [`sum`](Self::sum) leaves out. Both are estimates from 8192 points, or zero if the first 256 find no such line.
+    pub fn enclosed(&self) -> Result<(f64, f64), Error> {
+        let spline = &self.field.integral.spline;
+        let (origin, lengths) = (spline.grid.origin(), spline.grid.lengths());
+        let offset = |draw: usize| [0, 1, 2].map(|a| lengths[a] * (0.5 + draw as f64 * EVEN_STRIDES[a]).fract());
+        let (mut count, mut density) = (0u32, 0.0);
+        for draws in [0..FIRST_DRAWS, FIRST_DRAWS..DRAWS] {
+            let seeds = Vec::from_iter(draws.clone().map(|draw| [0, 1, 2].map(|a| origin[a] + offset(draw)[a])));
+            for (draw, _) in draws.zip(self.field.along(&seeds)?).filter(|(_, integral)| integral.is_nan()) {
+                (count, density) = (count + 1, density + f64::from(spline.sample(offset(draw)).value[3]));
+            }
+            if count == 0 {
+                break;
+            }
+        }
+        let scale = spline.field_scale * spline.vector_scale * lengths.iter().product::<f64>();
+        Ok((f64::from(count) / DRAWS as f64, scale * density / DRAWS as f64))
     }
 
     /// ∫|B·n| `value` over a plane, leaving out NaN.

@@ -33,6 +33,7 @@ mod line;
 mod maps;
 mod overview;
 mod plane;
+mod sample;
 mod seeds;
 mod spline;
 mod squashing;

@@ -6,16 +6,12 @@
 use std::array;
 
 use ndarray::{Array1, ArrayViewMut2, Zip, s};
-use potbox_grid::simd::vectorised;
+use potbox_grid::simd::{arch, vectorised};
 use potbox_grid::{Axis, FieldView, Grid, memory};
 use rayon::prelude::*;
 
 use crate::basis::Basis;
-
-/// Bx, By, Bz and the scalar.
-pub(crate) type Node = [f32; 4];
-/// Four nodes along z.
-type Run = [f32; 16];
+use crate::sample::{Node, Sample, Sampling};
 
 /// Smaller coefficients are dropped, before they become slow subnormal numbers.
 const NEGLIGIBLE: f32 = 1e-25;
@@ -24,7 +20,7 @@ const NEGLIGIBLE: f32 = 1e-25;
 pub(crate) struct Spline {
     pub(crate) grid: Grid,
     bases: [Basis; 3],
-    /// Two numbers hold a [`Node`]. An axis of three nodes has a fourth, of zeros.
+    /// Two numbers hold a [`Node`]. Nodes beyond the grid, which an axis of three needs, are zero.
     store: Array1<f64>,
     /// Nodes from one index to the next, along x and y.
     strides: [usize; 2],
@@ -34,20 +30,13 @@ pub(crate) struct Spline {
     pub(crate) vector_scale: f64,
 }
 
-/// The spline at a point.
-pub(crate) struct Sample {
-    pub(crate) value: Node,
-    /// The change per cell along each axis, if it was asked for.
-    pub(crate) slopes: [Node; 3],
-    /// Cells per unit length along each axis.
-    pub(crate) per_length: [f64; 3],
-}
-
 impl Spline {
     /// The scalar is `vector`·B, or zero.
     pub(crate) fn new(field: FieldView, vector: Option<FieldView>) -> Result<Self, potbox_grid::Error> {
         let grid = *field.grid();
         let [nx, ny, nz] = grid.shape().map(|nodes| nodes.max(4));
+        // With strides of an odd number of cache lines, the runs that a point needs do not evict each other.
+        let (ny, nz) = if nz < 32 { (ny, nz) } else { (ny | 1, 4 * (nz.div_ceil(4) | 1)) };
         let mut spline = Self {
             grid,
             bases: Axis::ALL.map(|axis| Basis::new(&offsets(&grid, axis))),
@@ -87,38 +76,29 @@ impl Spline {
         slabs.axis_chunks_iter_mut(ndarray::Axis(1), 512).into_par_iter().for_each(|part| solve_down(x_basis, part));
     }
 
-    /// The spline at an offset from the first node.
-    #[inline(always)]
-    pub(crate) fn sample(&self, offset: [f64; 3], with_slopes: bool) -> Sample {
-        let (x, y, z) = (self.bases[0].cell(offset[0]), self.bases[1].cell(offset[1]), self.bases[2].cell(offset[2]));
-        let (wx, wy, wz) = (x.weights(offset[0]), y.weights(offset[1]), z.weights(offset[2]));
-        let [slab, line] = self.strides;
-        let first = x.first * slab + y.first * line + z.first;
-        let nodes: &[Node] = bytemuck::cast_slice(self.store.as_slice().expect("it is contiguous"));
-        let near = nodes[first..first + 3 * slab + 3 * line + 4].as_ptr();
-        // SAFETY: with i and j below 4, the four nodes lie in the slice above. A run is aligned as a node is.
-        let run = |i: usize, j: usize| unsafe { *near.add(i * slab + j * line).cast::<Run>() };
+    /// The spline at the `wanted` ones of a few offsets from the first node, which are indexed by the axis first.
+    #[inline(never)]
+    pub(crate) fn sample_each<const COUNT: usize, const WITH_SLOPES: bool>(
+        &self,
+        offsets: [&[f64; COUNT]; 3],
+        wanted: [bool; COUNT],
+        samples: &mut [Sample; COUNT],
+    ) {
+        let (bases, strides) = (&self.bases, self.strides);
+        let nodes = bytemuck::cast_slice(self.store.as_slice().expect("it is contiguous"));
+        arch().dispatch(Sampling::<COUNT, WITH_SLOPES> { bases, nodes, strides, offsets, wanted, samples });
+    }
 
-        let [mut value, mut by_x, mut by_y] = [[0.0; 16]; 3];
-        for i in 0..4 {
-            let runs = [run(i, 0), run(i, 1), run(i, 2), run(i, 3)];
-            let sum = combined(&runs, &wy[..4]);
-            add_scaled(&mut value, &sum, wx[i]);
-            if with_slopes {
-                add_scaled(&mut by_x, &sum, wx[4 + i]);
-                add_scaled(&mut by_y, &combined(&runs, &wy[4..]), wx[i]);
-            }
-        }
-        Sample {
-            value: along_z(&value, &wz[..4]),
-            slopes: [along_z(&by_x, &wz[..4]), along_z(&by_y, &wz[..4]), along_z(&value, &wz[4..])],
-            per_length: [x.per_length, y.per_length, z.per_length],
-        }
+    /// The spline at one offset, without its slopes.
+    pub(crate) fn sample(&self, [x, y, z]: [f64; 3]) -> Sample {
+        let mut samples = [Sample::default()];
+        self.sample_each::<1, false>([&[x], &[y], &[z]], [true], &mut samples);
+        samples[0]
     }
 
     /// B at an offset from the first node.
     pub(crate) fn field_at(&self, offset: [f64; 3]) -> [f64; 3] {
-        let value = self.sample(offset, false).value;
+        let value = self.sample(offset).value;
         array::from_fn(|a| f64::from(value[a]) * self.field_scale)
     }
 }
@@ -133,25 +113,16 @@ pub(crate) fn offsets(grid: &Grid, axis: Axis) -> Vec<f64> {
     nodes.iter().map(|node| node - nodes[0]).collect()
 }
 
-#[inline(always)]
-fn combined(runs: &[Run; 4], w: &[f32]) -> Run {
-    array::from_fn(|n| (w[0] * runs[0][n] + w[1] * runs[1][n]) + (w[2] * runs[2][n] + w[3] * runs[3][n]))
-}
-
-#[inline(always)]
-fn add_scaled(sum: &mut Run, run: &Run, factor: f32) {
-    *sum = array::from_fn(|n| sum[n] + factor * run[n]);
-}
-
-#[inline(always)]
-fn along_z(run: &Run, w: &[f32]) -> Node {
-    array::from_fn(|n| (w[0] * run[n] + w[2] * run[8 + n]) + (w[1] * run[4 + n] + w[3] * run[12 + n]))
-}
-
 /// The largest component in size, or 1 for a field of zeros.
 fn peak(field: FieldView) -> f64 {
     let larger = |peak: f64, value: &f64| if value.abs() > peak { value.abs() } else { peak };
-    let of_line = |peak: f64, line: ndarray::ArrayView1<f64>| peak.max(line.fold(0.0, larger));
+    let of_line = |peak: f64, line: ndarray::ArrayView1<f64>| {
+        // Several running peaks, so that the comparisons need not wait for each other.
+        let (runs, rest) = line.as_slice().unwrap_or_default().as_chunks::<8>();
+        let peaks = runs.iter().fold([peak; 8], |peaks, run| array::from_fn(|n| larger(peaks[n], &run[n])));
+        let peak = peaks.iter().chain(rest).fold(peak, larger);
+        if line.is_standard_layout() { peak } else { line.fold(peak, larger) }
+    };
     let peaks = field.components().map(|component| Zip::from(component.rows()).par_fold(|| 0.0, of_line, f64::max));
     Some(peaks.into_iter().fold(0.0, f64::max)).filter(|peak| peak.is_normal()).unwrap_or(1.0)
 }
@@ -202,7 +173,9 @@ mod tests {
             let field = Field::from_fn(&grid, exact).unwrap();
             let spline = Spline::new(field.view(), None).unwrap();
             for point @ [x, y, z] in [[0.0; 3], [1.0; 3], [0.03, 0.8, 0.41], [0.77, 0.1, 0.95]] {
-                let (found, sample) = (spline.field_at(point), spline.sample(point, true));
+                let (found, mut samples) = (spline.field_at(point), [Sample::default()]);
+                spline.sample_each::<1, true>([&[x], &[y], &[z]], [true], &mut samples);
+                let [sample] = samples;
                 assert!((0..3).all(|a| (found[a] - exact(point)[a]).abs() < 1e-5), "{found:?} at {point:?}");
                 for (a, c, slope) in [(0, 0, 3.0 * x * x), (1, 2, 2.0 * x * y), (2, 1, 3.0 * y * y * z * z)] {
                     let found = f64::from(sample.slopes[a][c]) * sample.per_length[a] * spline.field_scale;

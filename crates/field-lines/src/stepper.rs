@@ -3,8 +3,7 @@
 //! A line's state is its position and one integral, and may go on with two deviation vectors. Each number of the state
 //! is an array over the lanes, so the arithmetic fills vector registers. No lane's result depends on another's.
 
-use std::array;
-
+use crate::sample::Sample;
 use crate::spline::Spline;
 
 pub(crate) const LANES: usize = 8;
@@ -59,6 +58,7 @@ pub(crate) struct Stepper<const N: usize> {
     pub(crate) error: Lanes,
     /// The least distance in cells from any stage to a face, negative outside the box.
     pub(crate) clearance: Lanes,
+    samples: [Sample; LANES],
 }
 
 impl<const N: usize> Stepper<N> {
@@ -73,6 +73,7 @@ impl<const N: usize> Stepper<N> {
             per_length: [zero; 3],
             error: zero,
             clearance: zero,
+            samples: Default::default(),
         }
     }
 
@@ -97,62 +98,68 @@ impl<const N: usize> Stepper<N> {
     /// Sets the rates of one stage from the state in `to`.
     #[inline(always)]
     pub(crate) fn find_rates(&mut self, spline: &Spline, stage: usize) {
-        let mut samples = [[[0.0; 4]; 4]; LANES];
-        for (l, found) in samples.iter_mut().enumerate().filter(|&(l, _)| self.step[l] != 0.0) {
-            let sample = spline.sample([self.to[0][l], self.to[1][l], self.to[2][l]], N == DEVIATING);
-            found[3] = sample.value;
-            if N == DEVIATING {
-                found[..3].copy_from_slice(&sample.slopes);
-            }
-            (0..3).for_each(|a| self.per_length[a][l] = sample.per_length[a]);
+        let (offsets, wanted) = ([&self.to[0], &self.to[1], &self.to[2]], self.step.map(|step| step != 0.0));
+        if N == DEVIATING {
+            spline.sample_each::<LANES, true>(offsets, wanted, &mut self.samples);
+        } else {
+            spline.sample_each::<LANES, false>(offsets, wanted, &mut self.samples);
         }
-        let b: [Lanes; 4] = array::from_fn(|c| lanes(|l| f64::from(samples[l][3][c])));
+        let (samples, mut b) = (&self.samples, [[0.0; LANES]; 4]);
+        for (c, b) in b.iter_mut().enumerate() {
+            *b = lanes(|l| f64::from(samples[l].value[c]));
+        }
+        for (a, per_length) in self.per_length.iter_mut().enumerate() {
+            *per_length = lanes(|l| samples[l].per_length[a]);
+        }
         let squared = lanes(|l| b[0][l] * b[0][l] + b[1][l] * b[1][l] + b[2][l] * b[2][l]);
         let per_size = lanes(|l| 1.0 / squared[l].sqrt());
         let per_size = lanes(|l| if squared[l] > VANISHING * VANISHING { per_size[l] } else { 0.0 });
         let rates = &mut self.rates[stage];
-        (0..4).for_each(|c| rates[c] = lanes(|l| b[c][l] * per_size[l]));
+        for (rate, b) in rates.iter_mut().zip(b) {
+            *rate = lanes(|l| b[l] * per_size[l]);
+        }
         if N == PLAIN {
             return;
         }
         // ∂B[c]/∂x[a] over |B|, indexed [a][c].
         let mut g = [[[0.0; LANES]; 3]; 3];
         for (a, c) in (0..9).map(|entry| (entry / 3, entry % 3)) {
-            g[a][c] = lanes(|l| f64::from(samples[l][a][c]) * (self.per_length[a][l] * per_size[l]));
+            g[a][c] = lanes(|l| f64::from(samples[l].slopes[a][c]) * (self.per_length[a][l] * per_size[l]));
         }
         rates[INTEGRAL] = lanes(|l| {
             (g[1][2][l] - g[2][1][l]) * rates[0][l]
                 + (g[2][0][l] - g[0][2][l]) * rates[1][l]
                 + (g[0][1][l] - g[1][0][l]) * rates[2][l]
         });
+        // A deviation is kept across B. Its part along B does not enter Q, but would grow and swamp the rest.
+        let along = [rates[0], rates[1], rates[2]];
+        let turning = across(&along, &applied(&g, &along));
         for first in DEVIATIONS {
-            let u = &self.to[first..first + 3];
+            let u = [self.to[first], self.to[first + 1], self.to[first + 2]];
+            let (change, leaning) = (across(&along, &applied(&g, &u)), dot(&u, &turning));
             for c in 0..3 {
-                rates[first + c] = lanes(|l| u[0][l] * g[0][c][l] + u[1][l] * g[1][c][l] + u[2][l] * g[2][c][l]);
+                rates[first + c] = lanes(|l| change[c][l] - leaning[l] * along[c][l]);
             }
         }
     }
 
     #[inline(always)]
     fn estimate_error(&mut self) {
-        let [mut error, mut deviation, mut size] = [[0.0; LANES]; 3];
-        let cells = &self.per_length;
-        for n in 0..N {
+        let (mut error, cells) = ([0.0; LANES], &self.per_length);
+        // A plain line's integrand is at most about 1, so its integral is a length too.
+        let of_integral =
+            lanes(|l| if N == PLAIN { larger(cells[0][l], larger(cells[1][l], cells[2][l])) } else { 1.0 });
+        for (n, scale) in [cells[0], cells[1], cells[2], of_integral].into_iter().enumerate() {
             let sum = self.weighted(n, &ERROR);
-            let scale = match n {
-                0..INTEGRAL => cells[n],
-                // The integrand is at most about 1, so this integral is a length too.
-                INTEGRAL if N == PLAIN => lanes(|l| larger(cells[0][l], larger(cells[1][l], cells[2][l]))),
-                INTEGRAL => [1.0; LANES],
-                _ => {
-                    deviation = lanes(|l| larger(deviation[l], sum[l].abs()));
-                    size = lanes(|l| larger(size[l], self.to[n][l].abs()));
-                    continue;
-                }
-            };
             error = lanes(|l| larger(error[l], sum[l].abs() * scale[l]));
         }
-        if N == DEVIATING {
+        for first in DEVIATIONS.into_iter().filter(|_| N == DEVIATING) {
+            let [mut deviation, mut size] = [[0.0; LANES]; 2];
+            for n in first..first + 3 {
+                let sum = self.weighted(n, &ERROR);
+                deviation = lanes(|l| larger(deviation[l], sum[l].abs()));
+                size = lanes(|l| larger(size[l], self.to[n][l].abs()));
+            }
             error = lanes(|l| larger(error[l], deviation[l] / size[l]));
         }
         self.error = lanes(|l| error[l] * self.step[l].abs());
@@ -196,6 +203,27 @@ fn lanes(value: impl Fn(usize) -> f64) -> Lanes {
         *slot = value(lane);
     }
     values
+}
+
+#[inline(always)]
+fn dot(u: &[Lanes; 3], v: &[Lanes; 3]) -> Lanes {
+    lanes(|l| u[0][l] * v[0][l] + u[1][l] * v[1][l] + u[2][l] * v[2][l])
+}
+
+/// (u·∇)B, from the gradient indexed by the axis and then the component.
+#[inline(always)]
+fn applied([x, y, z]: &[[Lanes; 3]; 3], u: &[Lanes; 3]) -> [Lanes; 3] {
+    [dot(u, &[x[0], y[0], z[0]]), dot(u, &[x[1], y[1], z[1]]), dot(u, &[x[2], y[2], z[2]])]
+}
+
+/// The part of `v` at right angles to a unit vector.
+#[inline(always)]
+fn across(unit: &[Lanes; 3], v: &[Lanes; 3]) -> [Lanes; 3] {
+    let (along, mut rest) = (dot(unit, v), *v);
+    for (rest, unit) in rest.iter_mut().zip(unit) {
+        *rest = lanes(|l| rest[l] - along[l] * unit[l]);
+    }
+    rest
 }
 
 /// Unlike `f64::min`, one instruction.

@@ -3,7 +3,7 @@
 //! The six faces share the nodes on their edges, so the solution and its flux are continuous there. Each level joins
 //! only the narrowest cells, which keeps the rate of convergence on stretched grids.
 
-use potbox_grid::Face;
+use potbox_grid::{Axis, Face};
 
 /// The residual that ends the iteration, as a share of the first.
 const TOLERANCE: f64 = 1e-7;
@@ -59,11 +59,14 @@ impl Surface {
     }
 
     /// The place on the surface of a node of a face.
-    pub(crate) fn index_on(&self, face: Face, on_face: [usize; 2]) -> usize {
-        let (w, [u, v]) = (face.axis().index(), face.axis().others());
-        let mut node = [face.side().node(self.nodes[w].len()); 3];
-        [node[u.index()], node[v.index()]] = on_face;
-        self.index(node)
+    #[inline]
+    pub(crate) fn index_on(&self, face: Face, [u, v]: [usize; 2]) -> usize {
+        let w = face.side().node(self.nodes[face.axis().index()].len());
+        self.index(match face.axis() {
+            Axis::X => [w, u, v],
+            Axis::Y => [u, w, v],
+            Axis::Z => [u, v, w],
+        })
     }
 
     /// An edge of the box is met twice, once from each of its faces.
@@ -74,7 +77,7 @@ impl Surface {
                 for side in (0..2).filter(|&side| start[side] + 1 < nodes[side].len()) {
                     let (along, across, row) = (&nodes[side][start[side]..], nodes[1 - side], start[1 - side]);
                     let width = 0.5 * (across[(row + 1).min(across.len() - 1)] - across[row.saturating_sub(1)]);
-                    let ends = [start, [i + 1 - side, j + side]].map(|node| self.index_on(face, node));
+                    let ends = [self.index_on(face, start), self.index_on(face, [i + 1 - side, j + side])];
                     visit(Edge { face, side, start, ends, conductance: width / (along[1] - along[0]) });
                 }
             }
@@ -128,11 +131,13 @@ impl Surface {
         values
     }
 
+    #[inline(always)]
     fn pull(&self, values: &[f64], node: usize) -> f64 {
-        let [a, b, c, d] = self.links[node].map(|(other, conductance)| conductance * values[other as usize]);
-        (a + b) + (c + d)
+        let from = |link: usize| self.links[node][link].1 * values[self.links[node][link].0 as usize];
+        (from(0) + from(1)) + (from(2) + from(3))
     }
 
+    #[inline(always)]
     fn laplacian(&self, values: &[f64], node: usize) -> f64 {
         values[node] / self.per_diagonal[node] - self.pull(values, node)
     }
@@ -180,7 +185,7 @@ impl Surface {
 
     /// The bottom, the top, and then the vertical lines of the walls.
     fn index(&self, [i, j, k]: [usize; 3]) -> usize {
-        let [nx, ny, nz] = self.nodes.each_ref().map(Vec::len);
+        let (nx, ny, nz) = (self.nodes[0].len(), self.nodes[1].len(), self.nodes[2].len());
         if k == 0 || k == nz - 1 {
             return usize::from(k > 0) * nx * ny + i * ny + j;
         }

@@ -80,13 +80,13 @@ impl Tracer {
 
     fn squashing(&self, halves @ [back, on]: &[Half<DEVIATING>; 2]) -> f64 {
         // A line that only touches the box maps its seed to itself.
-        let cells_per_length = self.spline.sample(on.end(), false).per_length.into_iter().fold(0.0, f64::max);
+        let cells_per_length = self.spline.sample(on.end()).per_length.into_iter().fold(0.0, f64::max);
         if back.face == on.face && (back.length + on.length) * cells_per_length < 1e-3 {
             return 2.0;
         }
         let [start, end] = halves.each_ref().map(|half| {
             let deviations = DEVIATIONS.map(|first| array::from_fn(|a| half.state[first + a]));
-            let b = self.spline.sample(half.end(), false).value;
+            let b = self.spline.sample(half.end()).value;
             squashing::footprint(deviations, array::from_fn(|a| b[a].into()), half.face.expect("the line is complete"))
         });
         squashing::between(start, end)
