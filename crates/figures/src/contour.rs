@@ -2,13 +2,21 @@
 
 use std::collections::BTreeMap;
 
-use ndarray::ArrayView2;
+use ndarray::{ArrayView2, s};
 
 /// The side of a cell: its lower node, and the axis that it runs along.
 type Side = ([usize; 2], usize);
 
-/// The zero lines, in fractional indices.
-pub(crate) fn zero_lines(values: ArrayView2<f64>) -> Vec<Vec<[f64; 2]>> {
+/// A point of a zero line.
+#[derive(Debug, Clone, Copy, PartialEq)]
+pub(crate) struct Crossing {
+    /// In fractional indices.
+    pub(crate) at: [f64; 2],
+    /// The largest size of the values within two nodes.
+    pub(crate) strength: f64,
+}
+
+pub(crate) fn zero_lines(values: ArrayView2<f64>) -> Vec<Vec<Crossing>> {
     let ends = |(node, axis): Side| [values[node], values[[node[0] + 1 - axis, node[1] + axis]]];
     let is_crossed = |side: &Side| {
         let [from, to] = ends(*side);
@@ -26,7 +34,8 @@ pub(crate) fn zero_lines(values: ArrayView2<f64>) -> Vec<Vec<[f64; 2]>> {
     let crossing = |side: Side| {
         let ([from, to], mut point) = (ends(side), side.0.map(|index| index as f64));
         point[side.1] += from / (from - to);
-        point
+        let [x, y] = [0, 1].map(|a| side.0[a].saturating_sub(2)..values.shape()[a].min(side.0[a] + 3));
+        Crossing { at: point, strength: values.slice(s![x, y]).fold(0.0, |most, value| value.abs().max(most)) }
     };
     let mut lines = Vec::new();
     while let Some((start, neighbours)) = links.pop_first() {
@@ -58,8 +67,10 @@ mod tests {
             let radius = |[x, y]: [f64; 2]| (x - centre[0]).hypot(y - centre[1]);
             let values = Array2::from_shape_fn([21, 20], |(i, j)| radius([i as f64, j as f64]) - 6.0);
             let [line] = &super::zero_lines(values.view())[..] else { panic!("not one line") };
-            assert!(line.iter().all(|&point| (radius(point) - 6.0).abs() < 0.03));
-            assert!(line.windows(2).all(|pair| (pair[0][0] - pair[1][0]).hypot(pair[0][1] - pair[1][1]) < 1.5));
+            assert!(line.iter().all(|point| (radius(point.at) - 6.0).abs() < 0.03));
+            assert!(
+                line.windows(2).all(|pair| (pair[0].at[0] - pair[1].at[0]).hypot(pair[0].at[1] - pair[1].at[1]) < 1.5)
+            );
             assert_eq!(line[0] == line[line.len() - 1], is_closed);
         }
     }

@@ -4,6 +4,7 @@ use std::path::Path;
 
 use ndarray::ArrayView2;
 
+use crate::contour::Crossing;
 use crate::frame::{self, Edge};
 use crate::scale::{Kind, LARGEST, Scale};
 use crate::scene::{Rect, Scene};
@@ -16,6 +17,9 @@ const BAR_WIDTH: f64 = 16.0;
 const LEAST_BAR_HEIGHT: f64 = 170.0;
 /// The pointed end that shows values beyond the bar's range.
 const BAR_TIP: f64 = 12.0;
+/// An inversion line is drawn in full where the field beside it is this share of the strongest beside any.
+const STRONG_INVERSION: f64 = 0.08;
+const FAINT: Colour = Colour::rgb(110, 110, 110);
 /// The room that a titled panel usually takes around its map: at the sides, and above and below.
 const SURROUND: [f64; 2] = [246.0, 2.0 * TITLE_SIZE + 14.0 + frame::BOTTOM_ROOM];
 
@@ -36,8 +40,7 @@ pub struct Map<'a> {
     extent: [[f64; 2]; 2],
     /// The nodes' places as fractions of the extent, along each axis where they were given.
     places: [Vec<f64>; 2],
-    /// Pieces of the inversion line, in fractional indices.
-    inversion_line: Vec<Vec<[f64; 2]>>,
+    inversion_line: Vec<Vec<Crossing>>,
     palette: Palette,
     limits: Option<[f64; 2]>,
     title: String,
@@ -81,7 +84,8 @@ impl<'a> Map<'a> {
         self
     }
 
-    /// Draws the line on which `normal` changes sign. That array spans the same nodes as the map, or is left out.
+    /// Draws the line on which `normal` changes sign, faintly where it is weak. That array spans the same nodes as the
+    /// map, or is left out.
     pub fn inversion_line(self, normal: ArrayView2<f64>) -> Self {
         let inversion_line = if normal.dim() == self.values.dim() { contour::zero_lines(normal) } else { Vec::new() };
         Self { inversion_line, ..self }
@@ -163,10 +167,7 @@ impl<'a> Map<'a> {
 
         let (colour_at, pixel) = (self.colours(), [1.0 / plot.width, 1.0 / plot.height]);
         scene.raster(plot, |[x, y]| colour_at([(x - plot.left) * pixel[0], (plot.bottom() - y) * pixel[1]], pixel));
-        for piece in &self.inversion_line {
-            let points = piece.iter().map(|&node| plot.at(self.oriented([0, 1].map(|a| self.place_of(a, node[a])))));
-            scene.line(points.collect::<Vec<_>>(), self.palette.line_colour(), 1.0);
-        }
+        self.draw_inversion_line(scene, plot);
         scene.outline(plot);
         frame::horizontal_axis(scene, plot, &x.horizontal_ticks(plot.width), &self.labels[0]);
         frame::vertical_axis(scene, plot, Edge::Left, &y_ticks, &self.labels[1], inner.height + 40.0);
@@ -223,6 +224,20 @@ impl<'a> Map<'a> {
         };
         let sum: f64 = along(0).flat_map(|x| along(1).map(move |y| bilinear(self.values, x, y))).sum();
         sum / (samples[0] * samples[1])
+    }
+
+    fn draw_inversion_line(&self, scene: &mut Scene, plot: Rect) {
+        let strongest = self.inversion_line.iter().flatten().fold(0.0, |most, point| point.strength.max(most));
+        let is_strong = |point: &Crossing| point.strength >= STRONG_INVERSION * strongest;
+        let place = |point: &Crossing| plot.at(self.oriented([0, 1].map(|a| self.place_of(a, point.at[a]))));
+        for line in &self.inversion_line {
+            let mut last = None;
+            for run in line.chunk_by(|a, b| is_strong(a) == is_strong(b)) {
+                let (colour, width) = if is_strong(&run[0]) { (self.palette.line_colour(), 1.3) } else { (FAINT, 0.4) };
+                scene.line(Vec::from_iter(last.into_iter().chain(run).map(place)), colour, width);
+                last = run.last();
+            }
+        }
     }
 
     fn draw_bar(&self, scene: &mut Scene, bar: Rect, scale: Scale) {

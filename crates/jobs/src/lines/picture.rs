@@ -2,7 +2,7 @@
 
 use potbox::Axis;
 use potbox::ndarray::{Array2, ArrayView2, Zip};
-use potbox_figures::{Format, Map, MapsFigure, Palette};
+use potbox_figures::{Format, MapsFigure, Palette};
 
 use super::stored::Stored;
 use crate::about::About;
@@ -11,7 +11,9 @@ use crate::pictures;
 use crate::report::lengths;
 
 /// Colour scales hold the values of this share of the flux, so that noise in weak field does not set them.
-const SHOWN_FLUX: f64 = 0.995;
+const SHOWN_FLUX: f64 = 0.99;
+/// The twist of long lines through weak field has a long tail, beside which a flux rope would look pale.
+const SHOWN_TWIST: f64 = 0.95;
 /// Smaller twists, in turns, are numerical error, which a scale should not blow up.
 const LEAST_TWIST: f64 = 0.05;
 /// log₁₀ Q that the scale reaches at least.
@@ -29,39 +31,39 @@ pub fn draw(maps: &Stored, about: &About, headline: &str, formats: &[Format]) ->
     let axis = maps.axis;
     let (flux_unit, density_unit) = (about.gaussian([1, 2], "Mx").1, about.gaussian([2, 2], "Mx²/cm²").1);
     let size = |values: ArrayView2<f64>| maps.size_holding(values, SHOWN_FLUX);
+    let peak = |values: ArrayView2<f64>| values.fold(0.0, |peak, value| value.abs().max(peak));
+    let twist_size = maps.size_holding(twist, SHOWN_TWIST).max(LEAST_TWIST);
+    let (log_q_size, length_label) = (size(signed_log_q.view()).max(LEAST_LOG_Q), pictures::length_unit(about));
     let panels = [
-        (normal.view(), Palette::Magnetogram, 0.0, format!("B{axis}"), pictures::field_label(about, axis)),
-        (twist.view(), Palette::Diverging, LEAST_TWIST, "Twist".into(), "Tw (turns)".into()),
+        (
+            normal.view(),
+            Palette::Magnetogram,
+            0.6 * peak(normal),
+            format!("B{axis}"),
+            pictures::field_label(about, axis),
+        ),
+        (twist.view(), Palette::Diverging, twist_size, "Twist".into(), "Tw (turns)".into()),
         (
             signed_log_q.view(),
             Palette::Diverging,
-            LEAST_LOG_Q,
+            log_q_size,
             "Squashing factor".into(),
             format!("sign(B{axis}) log₁₀ Q"),
         ),
-        (
-            length.view(),
-            Palette::Sequential,
-            0.0,
-            "Length".into(),
-            format!("length ({})", pictures::length_unit(about)),
-        ),
-        (helicity.view(), Palette::Diverging, 0.0, "Field-line helicity".into(), format!("h ({flux_unit})")),
+        (length.view(), Palette::Sequential, size(length), "Length".into(), format!("length ({length_label})")),
+        (helicity.view(), Palette::Diverging, size(helicity), "Field-line helicity".into(), format!("h ({flux_unit})")),
         (
             density.view(),
             Palette::Diverging,
-            0.0,
+            size(density.view()),
             "Helicity, weighted by flux".into(),
             format!("h |B{axis}| / 2 ({density_unit})"),
         ),
     ];
-    let panels = panels.map(|(values, palette, least, title, label)| -> Map {
+    let panels = panels.map(|(values, palette, size, title, label)| {
         let map = pictures::map(about, axis, maps.coordinates.map(Vec::from), values).palette(palette);
         // A plane with no flux leaves the scale to the values.
-        let map = Some(size(values))
-            .filter(|&size| size > 0.0)
-            .into_iter()
-            .fold(map, |map, size| map.limits(0.0, size.max(least)));
+        let map = if size > 0.0 { map.limits(0.0, size) } else { map };
         map.title(title).bar_label(label).inversion_line(normal)
     });
     let position = lengths(&[maps.position], about.units);
@@ -80,5 +82,5 @@ pub fn draw(maps: &Stored, about: &About, headline: &str, formats: &[Format]) ->
 }
 
 fn inversion_key(axis: Axis) -> String {
-    format!(" The thin curves are inversion lines, where B{axis} = 0.")
+    format!(" The curves are inversion lines, where B{axis} = 0, drawn faintly in weak field.")
 }

@@ -33,6 +33,8 @@ pub struct Survey {
     status: Array2<f64>,
     /// The flux-weighted sum over all faces, in the unit of H.
     sum: f64,
+    /// The share of the volume whose lines never reach the boundary, and the helicity on them.
+    enclosed: (f64, f64),
     relative_helicity: Estimate,
 }
 
@@ -61,18 +63,21 @@ impl Survey {
             *helicity = if code == Status::Complete as u8 { *helicity * to_maxwell } else { f64::NAN };
         });
         let (status, sum) = (maps.status().mapv(f64::from), sum * to_maxwell * to_maxwell);
+        let enclosed = line_helicity.enclosed().map(|(share, helicity)| (share, helicity * to_maxwell * to_maxwell))?;
         let relative_helicity = budget.solenoidal().relative_helicity();
 
         about.admit_assumed_gauss();
         about.warn(unfinished(&|status| maps.count(status)));
         let negligible = 1e-4 * budget.photospheric_flux().powi(2);
-        if (sum - relative_helicity.value()).abs()
+        if (sum + enclosed.1 - relative_helicity.value()).abs()
             > SUM_ALLOWANCE * relative_helicity.value().abs() + relative_helicity.error() + negligible
         {
-            about.warn(["the field-line helicity does not add up to H: part of H lies on lines that never reach the \
-                         boundary, or the grid does not resolve the lines"]);
+            about.warn([
+                "the field-line helicity does not add up to H: the grid may not resolve the lines, or they are \
+                         longer than --max-length",
+            ]);
         }
-        Ok(Self { plane, limits, tracer, line_helicity, maps, helicity, status, sum, relative_helicity })
+        Ok(Self { plane, limits, tracer, line_helicity, maps, helicity, status, sum, enclosed, relative_helicity })
     }
 
     /// The maps.
@@ -150,7 +155,8 @@ impl Survey {
             "tolerance": self.limits.tolerance(), "max_length": self.limits.max_length(),
             "lines": counts, "without_helicity": without_helicity,
             "ranges": Value::from_iter(names.map(|name| (name, json!(range(name))))), "helicity_unit": helicity_unit,
-            "helicity_sum": self.sum, "relative_helicity": summary::estimate(total),
+            "helicity_sum": self.sum, "enclosed_volume": self.enclosed.0, "enclosed_helicity": self.enclosed.1,
+            "relative_helicity": summary::estimate(total),
         })]);
 
         let span = |name: &str, unit: &str| format!("{} {unit}", range(name).map(rough).join(" to "));
@@ -185,6 +191,16 @@ impl Survey {
             .row(
                 "Its sum over the faces",
                 format!("{} {}{}", number(self.sum), total.unit(), share.unwrap_or_default()),
+            )
+            .row_if(
+                "Not in that sum",
+                (self.enclosed.0 > 0.0).then(|| {
+                    let (volume, helicity) = (rough(100.0 * self.enclosed.0), rough(self.enclosed.1));
+                    format!(
+                        "about {helicity} {}, on lines that never reach a face; they fill {volume}% of the box",
+                        total.unit()
+                    )
+                }),
             )
             .row("H, solenoidal part", total);
         (record, report)

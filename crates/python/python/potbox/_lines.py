@@ -107,8 +107,13 @@ class Lines(Result):
         return self._number("helicity_sum")
 
     @property
+    def enclosed_helicity(self) -> float:
+        """An estimate of the helicity on lines that never reach the boundary, which that sum leaves out."""
+        return self._number("enclosed_helicity")
+
+    @property
     def relative_helicity(self) -> Estimate:
-        """H of the solenoidal part, which `helicity_sum` should equal."""
+        """H of the solenoidal part, which `helicity_sum` and `enclosed_helicity` should add up to."""
         found = self._record["relative_helicity"]
         value, error = number(found["value"]), number(found["error"])
         return Estimate(value, error, found["unit"], dict(found["error_sources"]), self._helicity_text)
