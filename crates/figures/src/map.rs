@@ -19,7 +19,9 @@ const LEAST_BAR_HEIGHT: f64 = 170.0;
 const BAR_TIP: f64 = 12.0;
 /// An inversion line is drawn in full where the field beside it is this share of the strongest beside any.
 const STRONG_INVERSION: f64 = 0.08;
-const FAINT: Colour = Colour::rgb(110, 110, 110);
+const FAINT: Colour = Colour::rgb(125, 125, 125);
+/// With more weak crossings than this for each node they are noise, and would hide the map.
+const NOISY_CROSSINGS: f64 = 0.3;
 /// The room that a titled panel usually takes around its map: at the sides, and above and below.
 const SURROUND: [f64; 2] = [246.0, 2.0 * TITLE_SIZE + 14.0 + frame::BOTTOM_ROOM];
 
@@ -41,6 +43,7 @@ pub struct Map<'a> {
     /// The nodes' places as fractions of the extent, along each axis where they were given.
     places: [Vec<f64>; 2],
     inversion_line: Vec<Vec<Crossing>>,
+    fading: Option<ArrayView2<'a, f64>>,
     palette: Palette,
     limits: Option<[f64; 2]>,
     title: String,
@@ -58,6 +61,7 @@ impl<'a> Map<'a> {
             extent,
             places,
             inversion_line,
+            fading: None,
             palette: Palette::Sequential,
             limits: None,
             title,
@@ -84,11 +88,17 @@ impl<'a> Map<'a> {
         self
     }
 
-    /// Draws the line on which `normal` changes sign, faintly where it is weak. That array spans the same nodes as the
-    /// map, or is left out.
+    /// Draws the line on which `normal` changes sign: faintly where that is weak, and not where it is noise. The array
+    /// has the map's shape, or is left out.
     pub fn inversion_line(self, normal: ArrayView2<f64>) -> Self {
         let inversion_line = if normal.dim() == self.values.dim() { contour::zero_lines(normal) } else { Vec::new() };
         Self { inversion_line, ..self }
+    }
+
+    /// Fades each node towards white by a share from 0 to 1, as where the data are noise. The array has the map's
+    /// shape, or is left out.
+    pub fn fading(self, shares: ArrayView2<'a, f64>) -> Self {
+        Self { fading: Some(shares).filter(|shares| shares.dim() == self.values.dim()), ..self }
     }
 
     /// Sets the colours.
@@ -184,7 +194,12 @@ impl<'a> Map<'a> {
     pub(crate) fn colours(&self) -> impl Fn([f64; 2], [f64; 2]) -> Colour {
         let scale = self.colour_scale();
         move |centre, size| {
-            self.palette.at(scale.fraction(self.mean_over(self.oriented(centre), size)).unwrap_or(f64::NAN))
+            let mean = |values| self.mean_over(values, self.oriented(centre), size);
+            let colour = self.palette.at(scale.fraction(mean(self.values)).unwrap_or(f64::NAN));
+            self.fading
+                .map(mean)
+                .filter(|&share| share > 0.0)
+                .map_or(colour, |share| colour.towards(Colour::WHITE, share.min(1.0)))
         }
     }
 
@@ -212,8 +227,8 @@ impl<'a> Map<'a> {
     }
 
     /// The mean over a pixel, from about one sample for each cell in it, so that fine structure does not alias.
-    fn mean_over(&self, centre: [f64; 2], size: [f64; 2]) -> f64 {
-        if self.values.is_empty() {
+    fn mean_over(&self, values: ArrayView2<f64>, centre: [f64; 2], size: [f64; 2]) -> f64 {
+        if values.is_empty() {
             return f64::NAN;
         }
         let ends = [0, 1].map(|a| [-0.5, 0.5].map(|side| self.index_at(a, centre[a] + side * size[a])));
@@ -222,18 +237,24 @@ impl<'a> Map<'a> {
             let [low, high] = ends[a];
             (0..samples[a] as usize).map(move |sample| low + (high - low) * (sample as f64 + 0.5) / samples[a])
         };
-        let sum: f64 = along(0).flat_map(|x| along(1).map(move |y| bilinear(self.values, x, y))).sum();
+        let sum: f64 = along(0).flat_map(|x| along(1).map(move |y| bilinear(values, x, y))).sum();
         sum / (samples[0] * samples[1])
     }
 
     fn draw_inversion_line(&self, scene: &mut Scene, plot: Rect) {
         let strongest = self.inversion_line.iter().flatten().fold(0.0, |most, point| point.strength.max(most));
         let is_strong = |point: &Crossing| point.strength >= STRONG_INVERSION * strongest;
+        let weak_points = self.inversion_line.iter().flatten().filter(|point| !is_strong(point)).count();
+        let is_noisy = weak_points as f64 > NOISY_CROSSINGS * self.values.len() as f64;
         let place = |point: &Crossing| plot.at(self.oriented([0, 1].map(|a| self.place_of(a, point.at[a]))));
         for line in &self.inversion_line {
             let mut last = None;
             for run in line.chunk_by(|a, b| is_strong(a) == is_strong(b)) {
-                let (colour, width) = if is_strong(&run[0]) { (self.palette.line_colour(), 1.3) } else { (FAINT, 0.4) };
+                if is_noisy && !is_strong(&run[0]) {
+                    last = None;
+                    continue;
+                }
+                let (colour, width) = if is_strong(&run[0]) { (self.palette.line_colour(), 1.3) } else { (FAINT, 0.7) };
                 scene.line(Vec::from_iter(last.into_iter().chain(run).map(place)), colour, width);
                 last = run.last();
             }

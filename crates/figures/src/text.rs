@@ -56,7 +56,8 @@ pub(crate) fn fitted(text: &str, size: f64, room: f64) -> String {
 pub(crate) fn wrapped(text: &str, size: f64, room: f64) -> Vec<String> {
     const MAX_LINES: usize = 4;
     let mut lines: Vec<String> = Vec::new();
-    for word in text.split_whitespace() {
+    // A viewer of SVG would close up a run of spaces, but not wide ones.
+    for word in text.replace("  ", "\u{2003}").split([' ', '\t', '\n']).filter(|word| !word.is_empty()) {
         let is_last = lines.len() == MAX_LINES;
         match lines.last_mut() {
             Some(line) if is_last || width(&format!("{line} {word}"), size) <= room => line.extend([" ", word]),

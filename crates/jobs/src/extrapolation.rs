@@ -56,7 +56,7 @@ impl Extrapolated {
         let text = median.map_or("not reached in the box; give a greater --height".into(), |median| {
             format!(
                 "reached above {:.0}% of the map, at a median height of {}",
-                100.0 * share,
+                (100.0 * share).floor(),
                 lengths(&[median], about.units)
             )
         });

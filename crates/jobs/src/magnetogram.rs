@@ -60,13 +60,9 @@ impl Magnetogram {
         Self { name, values, pixel, units, time, notes, warnings }
     }
 
-    /// Reads a file, or takes a model's bottom face.
-    pub fn load(source: &Source) -> Result<Self> {
-        Self::load_with(source, None, None)
-    }
-
-    /// The same with the caller's unit in the place of the file's, and with the size of the pixels in a window.
-    pub fn load_with(source: &Source, field_unit: Option<FieldUnit>, window: Option<Ranges<2>>) -> Result<Self> {
+    /// Reads a file, or takes a model's bottom face. `field_unit` takes the place of the file's, and where pixels differ
+    /// in size, those at the centre of `window` count.
+    pub fn load(source: &Source, field_unit: Option<FieldUnit>, window: Option<Ranges<2>>) -> Result<Self> {
         let name = source.name();
         match source {
             Source::File(path) => {
@@ -75,8 +71,10 @@ impl Magnetogram {
                 } else {
                     potbox_formats::read_magnetogram(path)
                 }?;
-                let _ = window;
-                let (pixel, length_unit) = map.pixel_size().unzip();
+                let ranges = window.map(|window| window.within(map.values().dim().into()));
+                let centre =
+                    ranges.map(|ranges| ranges.map(|range| (range.start as f64 + range.end as f64 - 1.0) / 2.0));
+                let (pixel, length_unit) = centre.map_or(map.pixel_size(), |centre| map.pixel_size_at(centre)).unzip();
                 let (units, time) =
                     (Units::new(length_unit, field_unit.or(map.field_unit())), map.time().map(String::from));
                 let (notes, warnings) = (map.notes().to_vec(), map.warnings().to_vec());
@@ -93,9 +91,8 @@ impl Magnetogram {
         }
     }
 
-    /// Puts what the caller says in the place of what the file says.
-    pub fn overridden(mut self, spacing: Option<Spacing>, field_unit: Option<FieldUnit>) -> Result<Self> {
-        self.units = Units::new(self.units.length(), field_unit.or(self.units.field()));
+    /// Puts the caller's pixel size in the place of the file's.
+    pub fn with_spacing(mut self, spacing: Option<Spacing>) -> Result<Self> {
         let Some(spacing) = spacing else { return Ok(self) };
         let [dx, dy, dz] = spacing.values();
         if (dz - dx).abs() > 1e-12 * dx {

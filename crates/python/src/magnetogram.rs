@@ -58,14 +58,14 @@ pub fn extrapolate(
         GivenMap::File(source, name) => {
             let source = source.source()?;
             Box::new(move || {
-                let mut map = Magnetogram::load_with(&source, field_unit, extent.window)
+                let mut map = Magnetogram::load(&source, field_unit, extent.window)
                     .naming(&name.clone().unwrap_or(source.name()))?;
                 map.name = name.unwrap_or(map.name);
                 Ok(map)
             })
         }
     };
-    let result = work::run(py, threads, move || load()?.overridden(spacing, None)?.extrapolate(&extent))?;
+    let result = work::run(py, threads, move || load()?.with_spacing(spacing)?.extrapolate(&extent))?;
     let (_, report) = result.summary();
     let Extrapolated { about, field, potential, decay, .. } = result;
     let decay = decay.map(|(index, height)| (give(py, index), give(py, height)));

@@ -20,9 +20,8 @@ pub fn run(args: &Extrapolate, force: bool, console: &Console) -> Result<()> {
 
     console.start(3, "reading");
     let name = args.magnetogram.name();
-    let map = Magnetogram::load_with(&args.magnetogram, args.field_unit, window)
-        .naming(&name)?
-        .overridden(args.spacing, None)?;
+    let map =
+        Magnetogram::load(&args.magnetogram, args.field_unit, window).naming(&name)?.with_spacing(args.spacing)?;
 
     console.next("extrapolating");
     let result = map.extrapolate(&extent).naming(&name)?;

@@ -139,6 +139,8 @@ impl<'a> Layout<'a> {
                 let mut attributes = describe(&long_name, &array.unit);
                 attributes
                     .extend((!means.is_empty()).then(|| Attribute::text("cell_methods", &format!("{means}mean"))));
+                let plane = (0..3).find(|&axis| contents.nodes[axis].len() == 1);
+                attributes.extend(plane.map(|axis| Attribute::text("coordinates", AXIS_NAMES[axis])));
                 let dimensions = array.axes().rev().map(|axis| (dimension(axis), component.shape()[axis])).collect();
                 layout.add(name, dimensions, attributes, component.t(), array.is_whole);
             }

@@ -1,7 +1,6 @@
 //! The maps side by side.
 
-use potbox::Axis;
-use potbox::ndarray::{Array2, ArrayView2, Zip};
+use potbox::ndarray::{Array2, ArrayView2, Zip, s};
 use potbox_figures::{Format, MapsFigure, Palette};
 
 use super::stored::Stored;
@@ -18,6 +17,10 @@ const SHOWN_TWIST: f64 = 0.95;
 const LEAST_TWIST: f64 = 0.05;
 /// log₁₀ Q that the scale reaches at least.
 const LEAST_LOG_Q: f64 = 1.0;
+/// A plane is noisy if B·n changes sign between this share of neighbouring nodes.
+const NOISY: f64 = 0.15;
+/// There, colours fade below this share of the strongest B·n.
+const WEAK: f64 = 0.03;
 
 /// The picture of the maps in each of `formats`, under a line of text.
 pub fn draw(maps: &Stored, about: &About, headline: &str, formats: &[Format]) -> Result<Vec<Vec<u8>>> {
@@ -28,10 +31,10 @@ pub fn draw(maps: &Stored, about: &About, headline: &str, formats: &[Format]) ->
     let density: Array2<f64> =
         Zip::from(helicity).and(normal).map_collect(|helicity, b| 0.5 * helicity * b.abs() * to_gauss);
 
-    let axis = maps.axis;
+    let (axis, fading) =
+        (maps.axis, fading(normal, ((normal.nrows() - 1) / (about.grid.face_shape(maps.axis)[0] - 1)).max(1)));
     let (flux_unit, density_unit) = (about.gaussian([1, 2], "Mx").1, about.gaussian([2, 2], "Mx²/cm²").1);
     let size = |values: ArrayView2<f64>| maps.size_holding(values, SHOWN_FLUX);
-    let peak = |values: ArrayView2<f64>| values.fold(0.0, |peak, value| value.abs().max(peak));
     let twist_size = maps.size_holding(twist, SHOWN_TWIST).max(LEAST_TWIST);
     let (log_q_size, length_label) = (size(signed_log_q.view()).max(LEAST_LOG_Q), pictures::length_unit(about));
     let panels = [
@@ -64,23 +67,35 @@ pub fn draw(maps: &Stored, about: &About, headline: &str, formats: &[Format]) ->
         let map = pictures::map(about, axis, maps.coordinates.map(Vec::from), values).palette(palette);
         // A plane with no flux leaves the scale to the values.
         let map = if size > 0.0 { map.limits(0.0, size) } else { map };
+        let map =
+            fading.iter().filter(|_| palette == Palette::Diverging).fold(map, |map, shares| map.fading(shares.view()));
         map.title(title).bar_label(label).inversion_line(normal)
     });
-    let position = lengths(&[maps.position], about.units);
-    let has_gaps = helicity.iter().any(|helicity| helicity.is_nan());
-    let key = format!(
-        "Lines through the plane {axis} = {position}.{}{}",
-        if normal.iter().any(|&b| b > 0.0) && normal.iter().any(|&b| b < 0.0) {
-            inversion_key(axis)
-        } else {
-            String::new()
-        },
-        if has_gaps { " Grey marks lines that do not reach the boundary." } else { "" }
-    );
+    let changes_sign = normal.iter().any(|&b| b > 0.0) && normal.iter().any(|&b| b < 0.0);
+    let key = [
+        Some(format!("Lines through the plane {axis} = {}.", lengths(&[maps.position], about.units))),
+        changes_sign.then(|| format!("The curves are inversion lines, where B{axis} = 0.")),
+        fading.as_ref().map(|_| format!("Colours fade where B{axis} is weak and noisy.")),
+        helicity.iter().any(|helicity| helicity.is_nan()).then(|| "Grey marks incomplete lines.".into()),
+    ];
+    let key = Vec::from_iter(key.into_iter().flatten()).join(" ");
     let figure = MapsFigure::new(panels).title(pictures::title(&about.name)).headline([headline, &key]);
     formats.iter().map(|&format| Ok(figure.render(format)?)).collect()
 }
 
-fn inversion_key(axis: Axis) -> String {
-    format!(" The curves are inversion lines, where B{axis} = 0, drawn faintly in weak field.")
+/// How far to fade each point, if the weak field of the plane is noise. A cell is `refine` points wide.
+fn fading(normal: ArrayView2<f64>, refine: usize) -> Option<Array2<f64>> {
+    let changes = normal.windows([1, 2]).into_iter().filter(|pair| pair[[0, 0]] * pair[[0, 1]] < 0.0).count();
+    let weak = WEAK * peak(normal);
+    ((changes * refine) as f64 > NOISY * normal.len() as f64).then(|| {
+        Array2::from_shape_fn(normal.dim(), |(i, j)| {
+            let around = |node: usize, count: usize| node.saturating_sub(refine)..count.min(node + refine + 1);
+            let near = normal.slice(s![around(i, normal.nrows());refine, around(j, normal.ncols());refine]);
+            (1.0 - (peak(near) / weak).powi(2)).clamp(0.0, 0.85)
+        })
+    })
+}
+
+fn peak(values: ArrayView2<f64>) -> f64 {
+    values.fold(0.0, |peak, value| value.abs().max(peak))
 }

@@ -130,12 +130,14 @@ impl Survey {
 
     /// A line of text that sets the maps' sum beside H.
     pub fn headline(&self) -> String {
-        let unit = self.relative_helicity.unit();
-        format!(
-            "Field-line helicity adds up to {:.2e} {unit}; H of the solenoidal part is {}",
-            self.sum, self.relative_helicity
-        )
-        .replace("^2", "²")
+        let (total, (volume, enclosed)) = (self.relative_helicity, self.enclosed);
+        let rest = if volume > 0.0 {
+            format!(", and about {} more is on enclosed lines", rough(enclosed))
+        } else {
+            String::new()
+        };
+        let sum = format!("Field-line helicity adds up to {} {}{rest}", number(self.sum), total.unit());
+        format!("{sum}. H of the solenoidal part is {total}.").replace("^2", "²")
     }
 
     /// The JSON object and the table.

@@ -169,12 +169,13 @@ def lines(
     axes: str | None = None,
     crop: Ranges | None = None,
     threads: int | None = None,
+    **options: Any,
 ) -> Lines:
     """Maps of twist, squashing factor, field-line helicity and length, with each line's end points.
 
     Parameters
     ----------
-    b, spacing, field_unit, axes, crop
+    b, spacing, field_unit, axes, crop, options
         The field, as `budget` takes it.
     plane
         A coordinate in the grid's unit, as ``"z=2.5"`` or ``("z", 2.5)``, or a face, as ``"x-low"``.
@@ -185,7 +186,8 @@ def lines(
     max_length
         A line is endless after this many diagonals of the box.
     """
-    cube = _files.as_cube(b, _options.reading(spacing=spacing, field_unit=field_unit, axes=axes, crop=crop), threads)
+    reading = _options.reading(spacing=spacing, field_unit=field_unit, axes=axes, crop=crop, **options)
+    cube = _files.as_cube(b, reading, threads)
     if not isinstance(plane, str):
         axis, position = plane
         plane = f"{axis}={float(_units.in_length_unit(position, cube.length_unit))!r}"

@@ -89,13 +89,15 @@ def trace(
     axes: str | None = None,
     crop: Ranges | None = None,
     threads: int | None = None,
+    **options: Any,
 ) -> Traces:
     """The whole field line through each seed, with its twist, squashing factor and length.
 
     ``seeds`` is one point or an array of shape (n, 3), in the grid's unit or as quantities. A seed outside the box is
     an error. The keywords are those of `lines`.
     """
-    cube = _files.as_cube(b, _options.reading(spacing=spacing, field_unit=field_unit, axes=axes, crop=crop), threads)
+    reading = _options.reading(spacing=spacing, field_unit=field_unit, axes=axes, crop=crop, **options)
+    cube = _files.as_cube(b, reading, threads)
     given, _ = _arrays.plain(_units.in_length_unit(seeds, cube.length_unit), "the array of seeds")
     if given.shape != (0,) and (given.ndim not in (1, 2) or given.shape[-1] != 3):
         raise ValueError(f"the seeds have shape {given.shape}; give one point, or an array of shape (n, 3)")
