@@ -92,7 +92,7 @@ impl Magnetogram {
     }
 }
 
-/// Reads the first map in a FITS file, which may be tile-compressed or gzipped.
+/// Reads the image named `Bz` or `Br` in a FITS file, or else the first. It may be tile-compressed or gzipped.
 ///
 /// A `BUNIT` of another quantity, such as a Dopplergram's, is an error.
 pub fn read_magnetogram(path: impl AsRef<Path>) -> Result<Magnetogram, Error> {
@@ -113,7 +113,9 @@ fn read(path: &Path, must_be_a_field: bool) -> Result<Magnetogram, Error> {
     }
     let mut catalogue = fits::catalogue(&input)?;
     list::prepare(&mut catalogue, &ReadOptions::default())?;
-    let image = catalogue.variables.first().ok_or_else(|| Error::damaged("it holds no image"))?;
+    let is_vertical = |image: &&Variable| ["bz", "br"].contains(&image.name.to_lowercase().replace('_', "").as_str());
+    let vertical = catalogue.variables.iter().find(is_vertical).filter(|_| must_be_a_field);
+    let image = vertical.or(catalogue.variables.first()).ok_or_else(|| Error::damaged("it holds no image"))?;
     let (mut header, mut remarks) = (image.attributes.clone(), image.remarks.clone());
     header.add_all(&catalogue.attributes);
     let [nx, ny] = shape_of_map(&catalogue, image, &mut remarks)?;
@@ -139,20 +141,20 @@ fn read(path: &Path, must_be_a_field: bool) -> Result<Magnetogram, Error> {
 
 /// The pixel counts along the first two axes, and a warning if the file holds more than that map.
 fn shape_of_map(catalogue: &Catalogue, image: &Variable, remarks: &mut Remarks) -> Result<[usize; 2], Error> {
-    let others = catalogue.variables[1..].iter().filter(|other| other.shape == image.shape);
+    let others = catalogue.variables.iter().filter(|other| other.shape == image.shape && !std::ptr::eq(*other, image));
     let others = text::list(others.map(|other| other.name.as_str()));
     if !others.is_empty() {
-        let name = image.attributes.text("extname").map_or(String::new(), |name| format!(", {name},"));
-        remarks.warn(format!("read the first image{name} and not {others}; to use another, save it alone"));
+        let name = image.attributes.text("extname").unwrap_or("the first image");
+        remarks.warn(format!("read {name} and not {others}; to use another, save it alone"));
     }
     // SOLIS says what each layer is.
     let first_layer = image.attributes.text("imtype1");
     match image.shape[..] {
         [ny, nx] => Ok([nx, ny]),
-        [3, _, _] if first_layer.is_none() => Err(Error::Unsupported(
+        [3, _, _] if first_layer.is_none() && others.is_empty() => Err(Error::Unsupported(
             "the image has 3 layers, which may be a vector's components in any order; extract the vertical one".into(),
         )),
-        [layers @ ..=MAX_LAYERS, ny, nx] if layers < nx.min(ny) => {
+        [layers @ ..=MAX_LAYERS, ny, nx] if layers < nx.min(ny) && others.is_empty() => {
             let name = first_layer.map_or(String::new(), |name| format!(", {name:?},"));
             remarks.warn(format!(
                 "took the first{name} of the image's {layers} layers for the map; to use another, extract it"

@@ -15,7 +15,7 @@ const EVEN: [f64; 3] = [0.0; 3];
 const STRETCHED: [f64; 3] = [0.08; 3];
 
 /// Each file with its centring and the stretch of its axes.
-const GOOD: [(&str, Centring, [f64; 3]); 27] = [
+const GOOD: [(&str, Centring, [f64; 3]); 29] = [
     ("stretched.npz", Nodes, STRETCHED),
     ("cells.npz", Cells, STRETCHED),
     ("faces.npz", Faces, STRETCHED),
@@ -39,6 +39,8 @@ const GOOD: [(&str, Centring, [f64; 3]); 27] = [
     ("amrvac_cells.vti", Cells, EVEN),
     ("amrvac_points.vti", Nodes, EVEN),
     ("parallel.pvti", Cells, EVEN),
+    ("ghost_pieces.vti", Nodes, EVEN),
+    ("repeated.vti", Nodes, EVEN),
     ("ghosts.vtr", Cells, STRETCHED),
     ("ghosts.vtk", Cells, STRETCHED),
     ("idefix.vtk", Cells, STRETCHED),
@@ -203,6 +205,7 @@ fn code_units_are_named_and_can_be_scaled() {
 #[test]
 fn the_centring_can_be_overridden() {
     let with = |name, centring| kind(name, ReadOptions::default().centring(centring));
+    assert_eq!(kind("pluto.dbl.h5", ReadOptions::default().field("Bx1,Bx2,Bx3")).unwrap().centring(), Cells);
     assert_holds(&with("pluto.dbl.h5", Cells).unwrap(), &nodes(STRETCHED), field_at, "cells of PLUTO");
     let centres = nodes(STRETCHED).map(|edges| edges.windows(2).map(|cell| (cell[0] + cell[1]) / 2.0).collect());
     assert_holds(&with("cells.npz", Nodes).unwrap(), &centres, field_at, "centres as nodes");

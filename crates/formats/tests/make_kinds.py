@@ -186,6 +186,8 @@ def athena(name, blocks, edges, size, values, ghosts=0, ratio=1.0, **storage):
         for a in range(3):
             file.attrs[f"RootGridX{a + 1}"] = [*edges(a, 0, np.array([0, root[a]])), ratio]
             file[f"x{a + 1}f"] = [block[a] for block in faces]
+            file[f"x{a + 1}v"] = [centres(block)[a] for block in faces]
+        file.attrs.update(NumMeshBlocks=len(blocks), MaxLevel=max(level for level, _ in blocks), NumCycles=1)
         file["Levels"] = np.array([level for level, _ in blocks], ">i4")
         file["LogicalLocations"] = np.array([at for _, at in blocks], ">i8")
         b = np.stack([values(centres(block)).transpose(0, 3, 2, 1) for block in faces], axis=1)
@@ -210,6 +212,7 @@ def athena_files():
     athena("hole.athdf", blocks[:3], stretched, (3, 5, 2), field)
     refined = [(0, (0, 0, 0)), *((1, (2 + i, j, k)) for i, j, k in product(range(2), repeat=3))]
     athena("refined.athdf", refined, geometric, (4, 4, 4), linear, ratio=1.2, compression="gzip")
+    athena("refined_even.athdf", refined, lambda _, level, index: 0.25 * index / 2**level, (4, 4, 4), field)
     athena("overlap.athdf", [*refined, (0, (1, 0, 0))], geometric, (2, 2, 2), linear, ratio=1.2)
 
 
@@ -301,6 +304,23 @@ def vtk_files():
         pieces.append(f'<Piece Extent="{text}" Source="below/part{index}.vti"/>')
     image_file("parallel.pvti", pieces, "PImageData")
     judge_vtk("parallel.pvti", "b2", field(centres(EVEN))[1])
+
+    # VTK cuts pieces only from a filter's output, and otherwise repeats the whole.
+    image, clip, writer = vtk.vtkImageData(), vtk.vtkImageClip(), vtk.vtkXMLImageDataWriter()
+    image.SetDimensions(*SHAPE)
+    image.SetOrigin(*ORIGIN)
+    image.SetSpacing(PIXEL, PIXEL, PIXEL)
+    image.GetPointData().SetScalars(vtk_array("B", field(EVEN)))
+    clip.SetInputData(image)
+    clip.ClipDataOn()
+    writer.SetNumberOfPieces(3)
+    writer.SetGhostLevel(1)
+    for name, port in [("ghost_pieces.vti", clip.GetOutputPort()), ("repeated.vti", clip.GetInputConnection(0, 0))]:
+        writer.SetInputConnection(port)
+        writer.SetFileName(str(KINDS / name))
+        assert writer.Write()
+        assert (b"vtkGhostType" in (KINDS / name).read_bytes()) == (name == "ghost_pieces.vti")
+        judge_vtk(name, "B", field(EVEN))
 
     wide = nodes(0.08, ghosts=1)
     ghosts = np.pad(np.zeros(np.subtract(SHAPE, 1), "u1"), 1, constant_values=1)

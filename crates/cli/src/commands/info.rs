@@ -22,7 +22,9 @@ pub fn run(args: &Info, console: &Console) -> Result<()> {
         Ok(input) => return of_cube(input, console),
         Err(failure) => failure,
     };
+    // A thin cube could pass for a map in layers, so only a file that is pointed to `extrapolate` counts as one.
     if let Source::File(path) = &args.input
+        && failure.message.contains("potbox extrapolate")
         && let Ok(map) = read_map(path)
     {
         // Unless the user gives the unit, a map of another quantity is refused for that reason.

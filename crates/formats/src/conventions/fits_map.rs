@@ -170,6 +170,13 @@ impl Placement {
         self.scale_rows([x_angle, y_angle]);
         self.scale = megametres_per_radian(header, kind, remarks).map(|scale| (scale, LengthUnit::Megametre));
         let reference = [west.value * x_angle, north.value * y_angle];
+        let is_zenithal = ["TAN", "SIN", "ARC", "AZP", "SZP", "STG", "ZEA", "ZPN", "AIR"].contains(&north.code());
+        let usual_pole = if is_zenithal || north.value < 0.0 { 180.0 } else { 0.0 };
+        if let Some(pole) =
+            header.number("lonpole").filter(|pole| (pole - usual_pole) % 360.0 != 0.0 && !north.code().is_empty())
+        {
+            remarks.warn(format!("ignored LONPOLE = {pole}, so north may not be along y"));
+        }
         if is_on_the_sky(kind) {
             return self.check_foreshortening(reference, solar_radius(header), remarks);
         }
@@ -189,11 +196,11 @@ impl Placement {
                 "kept longitude rising with x, since the negative CDELT1 of a synoptic chart counts Carrington time",
             );
         }
-        self.check_projection(header, north, remarks);
+        self.check_projection(north.code(), remarks);
     }
 
-    fn check_projection(&self, header: &Attributes, north: &WorldAxis, remarks: &mut Remarks) {
-        let (code, centre) = (north.code(), self.stored_centre());
+    fn check_projection(&self, code: &str, remarks: &mut Remarks) {
+        let centre = self.stored_centre();
         let corners = [[0.0; 2], self.shape.map(|count| count as f64 - 1.0)];
         if self.projection == Projection::Faithful {
             if !code.is_empty() && corners.iter().any(|&corner| norm(self.offset(corner)) > 0.3) {
@@ -215,13 +222,6 @@ impl Placement {
                     "the pixel size varies by more than 10% over the map, which is taken as flat; use a small --window",
                 );
             }
-        }
-        let usual_pole = if self.projection != Projection::Faithful && north.value >= 0.0 { 0.0 } else { 180.0 };
-        if let Some(pole) = header
-            .number("lonpole")
-            .filter(|pole| (pole - usual_pole) % 360.0 != 0.0 && self.projection != Projection::Faithful)
-        {
-            remarks.warn(format!("ignored LONPOLE = {pole}, so north may not be along y"));
         }
     }
 

@@ -70,6 +70,7 @@ impl Candidate<'_, '_> {
         let name = name.trim().trim_matches('/');
         let group = self.parts[0].group();
         self.name.eq_ignore_ascii_case(name)
+            || self.name.rsplit('/').next().is_some_and(|leaf| leaf.eq_ignore_ascii_case(name))
             || self.parts.iter().any(|part| part.name.eq_ignore_ascii_case(name))
             || (self.rank() < Rank::OtherQuantity && !group.is_empty() && group.eq_ignore_ascii_case(name))
     }
@@ -137,7 +138,14 @@ fn by_name<'c, 'a>(
         return Ok(found.remove(at));
     }
     let scalar = |name: &str| {
-        catalogue.variables.iter().find(|v| v.shape.len() == 3 && v.name.eq_ignore_ascii_case(name.trim()))
+        let arrays = || catalogue.variables.iter().filter(|variable| variable.shape.len() == 3);
+        // A group's name may change from file to file, as PLUTO's does, so a name that only one array has needs none.
+        let by_leaf =
+            || match arrays().filter(|array| array.leaf().eq_ignore_ascii_case(name.trim())).collect::<Vec<_>>()[..] {
+                [only] => Some(only),
+                _ => None,
+            };
+        arrays().find(|array| array.name.eq_ignore_ascii_case(name.trim())).or_else(by_leaf)
     };
     match name.split(',').map(scalar).collect::<Option<Vec<_>>>() {
         Some(parts) if parts.len() == 3 => Ok(Candidate { name: name.into(), parts }),

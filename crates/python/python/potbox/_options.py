@@ -2,7 +2,7 @@
 
 import operator
 import os
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from typing import Any, TypeAlias
 
@@ -28,6 +28,11 @@ class Reading:
     shape: tuple[int, ...] | None = None
     dtype: str | None = None
     crop: str | None = None
+    centring: str | None = None
+    level: int | None = None
+    length_scale: str | None = None
+    field_scale: str | None = None
+    read_outside: bool = False
 
 
 def reading(
@@ -39,7 +44,14 @@ def reading(
     shape: Sequence[int] | None = None,
     dtype: Any = None,
     crop: Ranges | None = None,
+    centring: str | None = None,
+    level: int | None = None,
+    length_scale: Any = None,
+    field_scale: Any = None,
+    read_outside: bool = False,
 ) -> Reading:
+    if level is not None and not 0 <= operator.index(level) < 2**32:
+        raise ValueError(f"level is {level}; give a whole number from 0 up")
     return Reading(
         spacing=spacing_text(spacing),
         field_unit=field_unit_name(field_unit),
@@ -48,6 +60,11 @@ def reading(
         shape=None if shape is None else counts(shape, 3, "shape"),
         dtype=dtype if dtype is None or isinstance(dtype, str) else np.dtype(dtype).str,
         crop=ranges_text(crop),
+        centring=centring,
+        level=None if level is None else operator.index(level),
+        length_scale=_scale_text(length_scale, _units.length_numbers),
+        field_scale=_scale_text(field_scale, _units.field_numbers),
+        read_outside=bool(read_outside),
     )
 
 
@@ -72,6 +89,13 @@ def spacing_text(spacing: Any) -> str | None:
     if isinstance(spacing, list | tuple) or np.ndim(spacing) > 0:
         return ",".join(str(spacing_text(step)) for step in spacing)
     return repr(float(spacing))
+
+
+def _scale_text(scale: Any, numbers: Callable[[Any], tuple[Any, str]]) -> str | None:
+    if _units.is_quantity(scale):
+        number, unit = numbers(scale)
+        return f"{float(number)!r}{unit}"
+    return None if scale is None else str(scale)
 
 
 def field_unit_name(unit: Any) -> str | None:

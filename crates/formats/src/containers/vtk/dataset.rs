@@ -48,6 +48,15 @@ impl Dataset {
     pub(super) fn finish(self) -> Result<Catalogue<'static>, Error> {
         let Self { mut catalogue, mut pieces, image, mut whole } = self;
         pieces.retain(|piece| !piece.arrays.is_empty());
+        // Asked for pieces of data that are in memory already, VTK writes the whole of them each time.
+        if pieces.len() > 1
+            && pieces.iter().all(|piece| (piece.first, piece.shape) == (pieces[0].first, pieces[0].shape))
+        {
+            catalogue
+                .remarks
+                .note(format!("read the last of {} pieces that have one extent, as VTK does", pieces.len()));
+            pieces.drain(..pieces.len() - 1);
+        }
         let mut real = Vec::new();
         for piece in &pieces {
             let (nodes, marks) = piece.without_ghosts(pieces.len() == 1)?;
