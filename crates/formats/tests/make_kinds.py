@@ -305,22 +305,30 @@ def vtk_files():
     image_file("parallel.pvti", pieces, "PImageData")
     judge_vtk("parallel.pvti", "b2", field(centres(EVEN))[1])
 
-    # VTK cuts pieces only from a filter's output, and otherwise repeats the whole.
-    image, clip, writer = vtk.vtkImageData(), vtk.vtkImageClip(), vtk.vtkXMLImageDataWriter()
-    image.SetDimensions(*SHAPE)
-    image.SetOrigin(*ORIGIN)
-    image.SetSpacing(PIXEL, PIXEL, PIXEL)
-    image.GetPointData().SetScalars(vtk_array("B", field(EVEN)))
-    clip.SetInputData(image)
-    clip.ClipDataOn()
+    # VTK cuts pieces only from a source that can give a part, and otherwise repeats the whole.
+    raw, writer = vtk.vtkImageReader(), vtk.vtkXMLImageDataWriter()
+    field(EVEN).T.tofile(KINDS / "image.raw")
+    raw.SetFileName(str(KINDS / "image.raw"))
+    raw.SetFileDimensionality(3)
+    raw.SetDataExtent(0, 6, 0, 5, 0, 4)
+    raw.SetDataOrigin(*ORIGIN)
+    raw.SetDataSpacing(PIXEL, PIXEL, PIXEL)
+    raw.SetDataScalarTypeToDouble()
+    raw.SetNumberOfScalarComponents(3)
+    raw.SetScalarArrayName("B")
+    raw.FileLowerLeftOn()
     writer.SetNumberOfPieces(3)
     writer.SetGhostLevel(1)
-    for name, port in [("ghost_pieces.vti", clip.GetOutputPort()), ("repeated.vti", clip.GetInputConnection(0, 0))]:
-        writer.SetInputConnection(port)
+    for name in ["ghost_pieces.vti", "repeated.vti"]:
+        writer.SetInputConnection(raw.GetOutputPort())
+        if name == "repeated.vti":
+            raw.UpdateWholeExtent()
+            writer.SetInputData(raw.GetOutput())
         writer.SetFileName(str(KINDS / name))
         assert writer.Write()
         assert (b"vtkGhostType" in (KINDS / name).read_bytes()) == (name == "ghost_pieces.vti")
         judge_vtk(name, "B", field(EVEN))
+    (KINDS / "image.raw").unlink()
 
     wide = nodes(0.08, ghosts=1)
     ghosts = np.pad(np.zeros(np.subtract(SHAPE, 1), "u1"), 1, constant_values=1)
