@@ -99,8 +99,8 @@ def test_one_array_with_labelled_components(dataset, twisted):
 
 
 def test_a_dataset_that_cannot_be_used_says_why(dataset):
-    with pytest.raises(ValueError, match="uneven along z"):
-        potbox.solve(dataset.assign_coords(z=dataset.z**2))
+    with pytest.raises(ValueError, match="z coordinates are not monotonic"):
+        potbox.solve(dataset.assign_coords(z=(dataset.z - 1.3) ** 2))
     with pytest.raises(ValueError, match="axes="):
         potbox.solve(dataset.drop_vars(["x", "y", "z"]).rename_dims(x="a", y="b", z="c"))
     with pytest.raises(ValueError, match="select one cube"):

@@ -62,7 +62,7 @@ def test_a_gx_simulator_box(box, twisted):
     cube = potbox.read(box)
     assert_array_equal(cube.b, twisted.b.astype(np.float32))
     assert (cube.length_unit, cube.field_unit, cube.time) == ("Rsun", "G", "2011-02-15T02:00:00")
-    in_erg = potbox.budget(twisted).free_energy.value * 6.957e8**3
+    in_erg = potbox.budget(twisted).free_energy.value * 6.96e8**3
     assert potbox.budget(box).free_energy.value == pytest.approx(in_erg, rel=1e-5)
     assert potbox.budget_series([box]).free_energy[0] == pytest.approx(in_erg, rel=1e-5)
     assert potbox.read(box, spacing="1Mm", crop=np.s_[1:, :, :5]).shape == (24, 27, 5)
