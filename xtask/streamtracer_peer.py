@@ -45,6 +45,9 @@ def measure(folder: Path) -> dict[str, float]:
     origin = np.array([cube[axis][0] for axis in "xyz"])
     ours = np.stack([maps[name].reshape(3, -1).T - origin for name in ("start", "end")], axis=1)
     gaps = np.linalg.norm((np.array([line[[0, -1]] for line in lines]) - ours) / spacing, axis=-1).max(axis=1)
+    # Through weak and rough field, lines depend on the interpolation, which in streamtracer is trilinear.
+    strength = abs(b[2, :, :, 0].ravel())
+    gaps = gaps[strength >= np.quantile(strength, 0.9)]
     return {"seconds": end - middle, "one_way_seconds": middle - start, "median_gap": float(np.median(gaps))}
 
 

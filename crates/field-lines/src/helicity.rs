@@ -9,6 +9,8 @@ use crate::integral::LineIntegral;
 use crate::limits::Limits;
 use crate::plane::{Plane, position_of};
 
+/// The levels and vectors that finding the gauge takes.
+const BYTES_PER_FACE_NODE: u64 = 220;
 /// On the face with the most flux, the sum takes every node, refined until there are this many cells.
 const LEAST_CELLS: f64 = 4000.0;
 /// The cells along each side of a face with little flux.
@@ -37,6 +39,9 @@ impl LineFlux {
         limits: Limits,
     ) -> Result<Self, Error> {
         let (field, vector_potential) = (field.into(), vector_potential.into());
+        let face_nodes = |face: Face| field.grid().face_shape(face.axis()).iter().product::<usize>() as u64;
+        // In a thin box this outweighs the volume.
+        memory::require(BYTES_PER_FACE_NODE * Face::ALL.into_iter().map(face_nodes).sum::<u64>())?;
         let (integral, gauge) =
             rayon::join(|| LineIntegral::new(field, vector_potential, limits), || MinimalGauge::new(vector_potential));
         Ok(Self { integral: integral?, gauge })

@@ -20,8 +20,8 @@ const BAR_TIP: f64 = 12.0;
 /// An inversion line is drawn in full where the field beside it is this share of the strongest beside any.
 const STRONG_INVERSION: f64 = 0.08;
 const FAINT: Colour = Colour::rgb(125, 125, 125);
-/// With more weak crossings than this for each node they are noise, and would hide the map.
-const NOISY_CROSSINGS: f64 = 0.3;
+/// Weak lines that would cover more than this share of the pixels are noise, and would hide the map.
+const NOISY_INK: f64 = 0.08;
 /// The room that a titled panel usually takes around its map: at the sides, and above and below.
 const SURROUND: [f64; 2] = [246.0, 2.0 * TITLE_SIZE + 14.0 + frame::BOTTOM_ROOM];
 
@@ -245,7 +245,7 @@ impl<'a> Map<'a> {
         let strongest = self.inversion_line.iter().flatten().fold(0.0, |most, point| point.strength.max(most));
         let is_strong = |point: &Crossing| point.strength >= STRONG_INVERSION * strongest;
         let weak_points = self.inversion_line.iter().flatten().filter(|point| !is_strong(point)).count();
-        let is_noisy = weak_points as f64 > NOISY_CROSSINGS * self.values.len() as f64;
+        let is_noisy = weak_points as f64 > NOISY_INK * (self.values.len() as f64 * plot.width * plot.height).sqrt();
         let place = |point: &Crossing| plot.at(self.oriented([0, 1].map(|a| self.place_of(a, point.at[a]))));
         for line in &self.inversion_line {
             let mut last = None;

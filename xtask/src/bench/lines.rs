@@ -63,7 +63,7 @@ pub fn run(cube: Option<&Path>, rounds: usize, table: &mut Table, targets: &mut 
     let (work, more) = (format!("All maps of {points} lines, read and written"), refined_points / points);
     row(&work, seconds, ("streamtracer", both_ways), "s", Some(1.0));
     row(&work, seconds, ("streamtracer, told each line's direction", one_way), "s", None);
-    row("Median distance from streamtracer's ends", gap, ("its step", 0.25), "cells", Some(2.0));
+    row("Median distance from its ends, in strong field", gap, ("its step", 0.25), "cells", Some(2.0));
     row(&format!("{more:.1} times the lines"), refined_seconds, ("the first", seconds), "s", Some(more));
     let per_point = (high_peak - low_peak) / (many - few);
     row(

@@ -24,6 +24,9 @@ pub struct Traces {
 impl Traces {
     /// Traces one line through each seed.
     pub fn new(tracer: &Tracer, seeds: &[[f64; 3]]) -> Result<Self> {
+        // Lines about as long as an edge of the box, at two points a cell, and one copy of them.
+        let points = 2 * tracer.grid().shape().iter().sum::<usize>() / 3;
+        potbox::grid::memory::require((48 * points as u64).saturating_mul(seeds.len() as u64))?;
         Ok(Self { lines: tracer.trace(seeds)?, helicity: None })
     }
 
