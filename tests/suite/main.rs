@@ -6,6 +6,7 @@ mod budget;
 mod clean;
 mod common;
 mod equations;
+mod line_helicity;
 mod simulation_grids;
 mod solenoidal;
 mod symmetry;

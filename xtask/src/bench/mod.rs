@@ -1,5 +1,6 @@
 //! Speed and memory, each as a ratio to a peer or a baseline from the same run.
 
+mod lines;
 pub mod memory;
 mod peers;
 mod problem;
@@ -24,6 +25,7 @@ enum Part {
     Memory,
     Points,
     Budget,
+    Lines,
     Files,
     Python,
 }
@@ -32,6 +34,9 @@ enum Part {
 pub struct Options {
     /// The parts to run [default: all]
     parts: Vec<Part>,
+    /// The field for the part `lines` [default: the model active-region]
+    #[arg(long, value_name = "FILE")]
+    cube: Option<std::path::PathBuf>,
     /// Timed rounds. Within a round, the jobs of a part take turns
     #[arg(long, default_value_t = 7)]
     rounds: usize,
@@ -72,6 +77,7 @@ pub fn run(options: &Options) -> Result<()> {
             Part::Memory => bench.memory()?,
             Part::Points => bench.points()?,
             Part::Budget => bench.budget()?,
+            Part::Lines => lines::run(options.cube.as_deref(), options.rounds, &mut bench.table, &mut bench.targets)?,
             Part::Files => bench.files()?,
             Part::Python => bench.python()?,
         }

@@ -1,7 +1,7 @@
 //! The Python process that runs the peers, in an environment of its own.
 
 use std::io::{BufRead, BufReader, Write};
-use std::path::Path;
+use std::path::{Path, PathBuf};
 use std::process::{Child, ChildStdout, Command, Stdio};
 use std::time::Duration;
 
@@ -11,6 +11,32 @@ use serde_json::{Value, json};
 /// MKL exists only for x86-64.
 pub const SOLVERS: &[&str] = if cfg!(target_arch = "x86_64") { &["MKL", "SciPy"] } else { &["SciPy"] };
 
+/// The Python of the benchmark's environment, with these packages installed.
+pub fn environment(packages: &[&str]) -> Result<PathBuf> {
+    let folder = root()?.join("target/bench-venv");
+    let python = folder.join("bin/python");
+    if !python.exists() {
+        run(Command::new("python3").args(["-m", "venv"]).arg(&folder))?;
+    }
+    run(pip(&python).args(packages))?;
+    Ok(python)
+}
+
+fn root() -> Result<&'static Path> {
+    Path::new(env!("CARGO_MANIFEST_DIR")).parent().context("the workspace has no root")
+}
+
+fn pip(python: &Path) -> Command {
+    let mut command = Command::new(python);
+    command.args(["-m", "pip", "install", "--quiet"]);
+    command
+}
+
+fn run(command: &mut Command) -> Result<()> {
+    ensure!(command.stdout(std::io::stderr()).status()?.success(), "{command:?} failed");
+    Ok(())
+}
+
 pub struct Peers {
     process: Child,
     answers: BufReader<ChildStdout>,
@@ -19,24 +45,12 @@ pub struct Peers {
 impl Peers {
     /// Installs what is missing, and with `package` builds and installs potbox's own Python package.
     pub fn start(package: bool) -> Result<Self> {
-        let root = Path::new(env!("CARGO_MANIFEST_DIR")).parent().context("the workspace has no root")?;
-        let environment = root.join("target/bench-venv");
-        let python = environment.join("bin/python");
-        let run = |command: &mut Command| {
-            ensure!(command.stdout(std::io::stderr()).status()?.success(), "{command:?} failed");
-            Ok(())
-        };
-        let pip = || {
-            let mut command = Command::new(&python);
-            command.args(["-m", "pip", "install", "--quiet"]);
-            command
-        };
-        if !python.exists() {
-            run(Command::new("python3").args(["-m", "venv"]).arg(&environment))?;
-        }
-        run(pip().args(["numpy>=2", "scipy", "h5py", "netCDF4"]).args(SOLVERS.contains(&"MKL").then_some("mkl")))?;
+        let root = root()?;
+        let python = environment(&Vec::from_iter(
+            ["numpy>=2", "scipy", "h5py", "netCDF4"].into_iter().chain(SOLVERS.contains(&"MKL").then_some("mkl")),
+        ))?;
         if package {
-            run(pip().args(["--force-reinstall", "--no-deps"]).arg(root))?;
+            run(pip(&python).args(["--force-reinstall", "--no-deps"]).arg(root))?;
         }
         let mut process = Command::new(&python)
             .arg(root.join("xtask/peers.py"))
