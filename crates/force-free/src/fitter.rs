@@ -50,7 +50,7 @@ impl ForceFree {
     /// The default weight of ∫J².
     pub const DEFAULT_SMOOTHING: f64 = 0.008;
     /// The default [`Fit::change`] at which a fit has converged.
-    pub const DEFAULT_TOLERANCE: f64 = 3e-3;
+    pub const DEFAULT_TOLERANCE: f64 = 1e-3;
     /// The default limit on the steps of each stage.
     pub const DEFAULT_STEPS: usize = 1000;
 
