@@ -39,6 +39,7 @@ pub struct Progress {
 #[must_use]
 pub struct ForceFree {
     pull: f64,
+    reach: f64,
     smoothing: f64,
     tolerance: f64,
     most_steps: usize,
@@ -47,10 +48,12 @@ pub struct ForceFree {
 impl ForceFree {
     /// The pull that suits HMI magnetograms, per Mm.
     pub const PULL_PER_MM: f64 = 0.2;
-    /// The default weight of ∫J².
-    pub const DEFAULT_SMOOTHING: f64 = 0.008;
+    /// The reach that suits active regions, in Mm.
+    pub const REACH_IN_MM: f64 = 12.0;
+    /// The default smoothing.
+    pub const DEFAULT_SMOOTHING: f64 = 0.004;
     /// The default [`Fit::change`] at which a fit has converged.
-    pub const DEFAULT_TOLERANCE: f64 = 1e-3;
+    pub const DEFAULT_TOLERANCE: f64 = 2e-3;
     /// The default limit on the steps of each stage.
     pub const DEFAULT_STEPS: usize = 1000;
 
@@ -58,13 +61,22 @@ impl ForceFree {
     pub fn new(pull: f64) -> Self {
         Self {
             pull,
+            reach: f64::INFINITY,
             smoothing: Self::DEFAULT_SMOOTHING,
             tolerance: Self::DEFAULT_TOLERANCE,
             most_steps: Self::DEFAULT_STEPS,
         }
     }
 
-    /// Sets the weight of ∫J², a pure number. 0 suits only data that are force-free.
+    /// Sets the length, in the grid's unit, beyond which the smoothing acts on the energy of Bj more than on its currents.
+    ///
+    /// The default is infinite. Wide currents are then almost free, and a fit to real data may use them to bend the
+    /// bottom plane, at the price of too much free energy and of helicity of the wrong sign.
+    pub fn reach(self, reach: f64) -> Self {
+        Self { reach, ..self }
+    }
+
+    /// Sets the weight of ∫(J² + Bj²/reach²), a pure number. 0 suits only data that are force-free.
     pub fn smoothing(self, smoothing: f64) -> Self {
         Self { smoothing, ..self }
     }
@@ -81,8 +93,9 @@ impl ForceFree {
 
     /// `Ok` if every setting is in its range.
     pub fn check(&self) -> Result<(), Error> {
-        let Self { pull, smoothing, tolerance, most_steps } = *self;
+        let Self { pull, reach, smoothing, tolerance, most_steps } = *self;
         Error::check_setting("the pull", pull, pull > 0.0 && pull.is_finite(), "a finite number above 0")?;
+        Error::check_setting("the reach", reach, reach > 0.0, "a length above 0")?;
         Error::check_setting("the smoothing", smoothing, (0.0..=1e6).contains(&smoothing), "a number from 0 to 1e6")?;
         Error::check_setting("the tolerance", tolerance, (1e-6..=1.0).contains(&tolerance), "a number from 1e-6 to 1")?;
         Error::check_setting("the limit on steps", most_steps as f64, most_steps > 0, "a whole number from 1 up")
@@ -101,9 +114,11 @@ impl ForceFree {
         watch: &mut dyn FnMut(Progress) -> ControlFlow<()>,
     ) -> Result<Fit, Error> {
         self.check()?;
-        let problem = Problem::new(potential, observed, self.smoothing, self.pull)?;
+        let problem = Problem::new(potential, observed, self.smoothing, self.pull, self.reach)?;
         let per_pixel = self.pull * problem.frame.unit;
         Error::check_setting("the pull times the spacing", per_pixel, per_pixel <= 1e6, "a smaller pull")?;
+        let pixels = self.reach / problem.frame.unit;
+        Error::check_setting("the reach over the spacing", pixels, pixels >= 1e-3, "a longer reach")?;
         let pairs = WORK_SPACE * Basis::new(problem.frame.clone(), 1.0).len();
         memory::require((pairs * size_of::<Pair>()) as u64)?;
 

@@ -7,9 +7,9 @@ use crate::lanes::{Pair, Row, Vector, parts};
 
 #[derive(Debug, Clone, Copy)]
 pub(crate) enum Integrand {
-    /// |J × B|² / (B² + floor²) + smoothing × J². The data are the potential field. A field weaker than the
+    /// |J × B|² / (B² + floor²) + smoothing × J² + restraint × Bj². The data are the potential field. A field weaker than the
     /// floor counts as a null, where J may take any direction.
-    Force { smoothing: f32, floor: f32 },
+    Force { smoothing: f32, restraint: f32, floor: f32 },
     /// W |Bj − aim|², of the horizontal part. The data are the aim and W.
     Pull,
 }
@@ -38,7 +38,7 @@ impl WithSimd for Differentiate<'_> {
     fn with_simd<S: Simd>(self, simd: S) -> Pair {
         let Self(integrand, data, [horizontal, vertical, current]) = self;
         let mut sums = Pair::default();
-        let Integrand::Force { smoothing, floor } = integrand else {
+        let Integrand::Force { smoothing, restraint, floor } = integrand else {
             for ([aim_x, aim_y, weight], b) in data.iter().zip(horizontal) {
                 for part in parts(simd) {
                     let (x, y) = (part.get(&b[0]) - part.get(aim_x), part.get(&b[1]) - part.get(aim_y));
@@ -53,13 +53,15 @@ impl WithSimd for Differentiate<'_> {
             for part in parts(simd) {
                 let ([bx, by], [bz, jz]) = (part.get_pair(horizontal), part.get_pair(vertical));
                 let [jy, jx] = part.get_pair(current);
-                part.add(&mut sums[1], dot([bx, by, bz], [bx, by, bz]));
+                let (energy, restraint) = (dot([bx, by, bz], [bx, by, bz]), part.splat(restraint));
+                part.add(&mut sums[1], energy);
                 let b = [bx + part.get(&potential[0]), by + part.get(&potential[1]), bz + part.get(&potential[2])];
                 let (j, smoothing) = ([jx, jy, jz], part.splat(smoothing));
                 let (force, scale) = (cross(j, b), (dot(b, b) + part.splat(floor * floor)).reciprocal());
                 let f = [force[0] * scale, force[1] * scale, force[2] * scale];
-                part.add(&mut sums[0], dot(f, force).plus(smoothing, dot(j, j)));
+                part.add(&mut sums[0], dot(f, force).plus(smoothing, dot(j, j)).plus(restraint, energy));
                 let (by_b, by_j, f2) = (cross(f, j), cross(b, f), dot(f, f));
+                let by_b = [by_b[0].plus(restraint, bx), by_b[1].plus(restraint, by), by_b[2].plus(restraint, bz)];
                 part.set_pair(horizontal, [by_b[0].minus(f2, b[0]), by_b[1].minus(f2, b[1])]);
                 part.set_pair(vertical, [by_b[2].minus(f2, b[2]), by_j[2].plus(smoothing, jz)]);
                 part.set_pair(current, [by_j[1].plus(smoothing, jy), by_j[0].plus(smoothing, jx)]);

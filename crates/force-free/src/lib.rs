@@ -4,10 +4,10 @@
 //! current-carrying field Bj for which B = Bp + Bj minimises
 //!
 //! ```text
-//! ∫ |J × B|² / B² dV  +  smoothing ∫ J² dV  +  pull ∫ W |B_horizontal − observed|² dS,    J = ∇×B
+//! ∫ |J × B|² / B² dV  +  smoothing ∫ (J² + Bj²/reach²) dV  +  pull ∫ W |B_horizontal − observed|² dS
 //! ```
 //!
-//! W is a tenth, plus the observed horizontal strength over the typical field. Bj is a sum of functions that have no divergence and
+//! J is ∇×B, and W is a tenth, plus the observed horizontal strength over the typical field. Bj is a sum of functions that have no divergence and
 //! no normal component on any face, so Bp stays the potential field of the result. Work runs on the current rayon
 //! pool, and results do not depend on its size.
 //!

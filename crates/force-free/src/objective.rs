@@ -39,7 +39,8 @@ impl Objective {
                 return Plane::new(&basis, (0.0, 1.0), Integrand::Pull, problem.bottom.view(), averaged);
             };
             let maps = potential.index_axis(Axis(0), above);
-            let integrand = Integrand::Force { smoothing: problem.smoothing as f32, floor: floor_of(maps) };
+            let (smoothing, restraint) = (problem.smoothing as f32, problem.restraint as f32);
+            let integrand = Integrand::Force { smoothing, restraint, floor: floor_of(maps) };
             Plane::new(&basis, layers[above], integrand, maps, averaged)
         };
         let planes = (0..=layers.len()).into_par_iter().map(plane).collect();
@@ -102,7 +103,7 @@ mod tests {
         let potential =
             Field::from_fn(&grid, |[x, y, z]| [0.3 + y / 90.0, x / 90.0 + z / 70.0, 1.0 + y / 70.0]).unwrap();
         let seen = Field::from_fn(&grid, |[x, y, _]| [(y / 5.0).sin(), (x / 4.0).cos(), 1.0]).unwrap();
-        let problem = Problem::new(potential.view(), &Observation::of(&seen), 0.05, 0.7).unwrap();
+        let problem = Problem::new(potential.view(), &Observation::of(&seen), 0.05, 0.7, 1.5).unwrap();
         let basis = Basis::new(problem.frame.clone(), 1.0);
         assert!(basis.modes[0] > basis.modes[basis.modes.len() - 1]);
         let scattered = |seed: usize, size: f64| -> Vec<Pair> {

@@ -12,6 +12,8 @@ use crate::{Error, margin};
 #[derive(Debug, Clone, PartialEq)]
 pub struct Observation {
     field: [Array2<f64>; 3],
+    /// The horizontal field less the potential one, if that was given.
+    departure: Option<[Array2<f64>; 2]>,
     credence: Array2<f64>,
     weight: Array2<f64>,
 }
@@ -36,7 +38,12 @@ impl Observation {
 
     fn believing(field: [ArrayView2<f64>; 3]) -> Self {
         let ones = Array2::ones(field[2].dim());
-        Self { field: field.map(|map| map.as_standard_layout().into_owned()), credence: ones.clone(), weight: ones }
+        Self {
+            field: field.map(|map| map.as_standard_layout().into_owned()),
+            departure: None,
+            credence: ones.clone(),
+            weight: ones,
+        }
     }
 
     /// Multiplies the credence by B⁴ / (B⁴ + `level`⁴), so that noise does not become current. A level of 0 does nothing.
@@ -76,6 +83,19 @@ impl Observation {
         Ok(self)
     }
 
+    /// Gives the potential field's Bx and By on these pixels, so that binning averages the departure from them.
+    ///
+    /// The potential field of a binned Bz is not quite the binned potential field, and a fit would take the difference
+    /// for the sign of currents.
+    pub fn with_potential(mut self, potential: [ArrayView2<f64>; 2]) -> Result<Self, Error> {
+        for map in potential {
+            potbox_grid::Error::check_shape("the potential field", self.credence.shape(), map.shape())?;
+            potbox_grid::Error::check_values("the potential field", map)?;
+        }
+        self.departure = Some([0, 1].map(|axis| &self.field[axis] - &potential[axis]));
+        Ok(self)
+    }
+
     /// The means over blocks of `n` × `n` pixels. Pixels left over at the high ends are dropped.
     pub fn binned(&self, n: usize) -> Result<Self, Error> {
         let [nx, ny] = self.shape();
@@ -84,7 +104,13 @@ impl Observation {
             let whole = map.slice(s![..nx / n * n, ..ny / n * n]);
             Zip::from(whole.exact_chunks([n, n])).map_collect(|block| block.sum() / (n * n) as f64)
         };
-        Ok(Self { field: self.field.each_ref().map(bin), credence: bin(&self.credence), weight: bin(&self.weight) })
+        let departure = self.departure.as_ref().map(|maps| maps.each_ref().map(bin));
+        Ok(Self {
+            field: self.field.each_ref().map(bin),
+            departure,
+            credence: bin(&self.credence),
+            weight: bin(&self.weight),
+        })
     }
 
     /// The number of pixels along x and y.
@@ -109,6 +135,13 @@ impl Observation {
     /// look like a net flux to any rule of integration, and so like divergence.
     pub fn vertical_with_margin(&self) -> Array2<f64> {
         margin::around(self.field[2].view())
+    }
+
+    /// The horizontal Bj to aim at, beside this potential field.
+    pub(crate) fn aim(&self, potential: [ArrayView2<f64>; 2]) -> [Array2<f64>; 2] {
+        let departure =
+            self.departure.clone().unwrap_or_else(|| [0, 1].map(|axis| &self.field[axis] - &potential[axis]));
+        departure.map(|map| map * &self.credence)
     }
 
     pub(crate) fn weight(&self) -> ArrayView2<'_, f64> {

@@ -19,21 +19,23 @@ pub(crate) struct Problem<'a> {
     /// The horizontal Bj to aim at on the bottom, and how hard it pulls: three maps.
     pub bottom: Array3<f32>,
     pub smoothing: f64,
+    /// The weight of ∫Bj².
+    pub restraint: f64,
 }
 
 impl<'a> Problem<'a> {
-    /// The `pull` is per unit of the grid's length.
+    /// The `pull` and the `reach` are in the grid's unit of length.
     pub(crate) fn new(
         potential: FieldView<'a>,
         observed: &Observation,
         smoothing: f64,
         pull: f64,
+        reach: f64,
     ) -> Result<Self, Error> {
         let frame = Frame::of(potential.grid());
         let [x, y, z] = potential.components().map(|component| component.index_axis_move(Axis(2), 0));
         potbox_grid::Error::check_shape("the observed field", z.shape(), &observed.shape())?;
-        let [aim_x, aim_y] =
-            [(0, x), (1, y)].map(|(axis, potential)| (&observed.field()[axis] - &potential) * observed.credence());
+        let [aim_x, aim_y] = observed.aim([x, y]);
         let horizontal = Zip::from(&aim_x).and(&aim_y).and(x).and(y).map_collect(|a, b, x, y| (a + x).hypot(b + y));
         let [cubes, squares] = Zip::from(&horizontal).and(z).fold([0.0; 2], |[cubes, squares], horizontal, z| {
             let square = horizontal * horizontal + z * z;
@@ -44,6 +46,7 @@ impl<'a> Problem<'a> {
         let maps = [aim_x, aim_y, weight];
         let bottom =
             Array3::from_shape_fn([3, z.nrows(), z.ncols()], |(map, i, j)| (maps[map][[i, j]] / typical) as f32);
-        Ok(Self { frame, potential, typical, bottom, smoothing })
+        let restraint = smoothing * (frame.unit / reach).powi(2);
+        Ok(Self { frame, potential, typical, bottom, smoothing, restraint })
     }
 }

@@ -210,6 +210,7 @@ fn bad_input_is_named() {
         (ForceFree::new(1e300), "the pull"),
         (good.smoothing(-1.0), "the smoothing"),
         (good.smoothing(f64::NAN), "the smoothing"),
+        (good.reach(0.0), "the reach"),
         (good.tolerance(0.0), "the tolerance"),
         (good.most_steps(0), "steps"),
     ];

@@ -2,7 +2,7 @@
 
 use std::ops::Range;
 
-use ndarray::{Array2, Array3, ArrayView2, Zip, s};
+use ndarray::{Array2, Array3, Array4, ArrayView2, Zip, s};
 use potbox_grid::{Axis, Field, Grid, memory};
 
 use crate::Error;
@@ -96,6 +96,15 @@ impl<'a> Extrapolation<'a> {
         let mut field = Field::zeros(&layout.grid)?;
         self.spectrum(&layout)?.fill(&[Output::Bx, Output::By, Output::Bz], field.array_mut())?;
         Ok(field)
+    }
+
+    /// Bx and By on the bottom plane alone, which is far quicker than the whole field.
+    pub fn horizontal_field(&self) -> Result<[Array2<f64>; 2], Error> {
+        let layout = self.layout()?;
+        let [nx, ny, _] = layout.grid.shape();
+        let mut maps: Array4<f64> = memory::zeros([2, nx, ny, 1])?;
+        self.spectrum(&layout)?.fill(&[Output::Bx, Output::By], maps.view_mut())?;
+        Ok([0, 1].map(|axis| maps.slice(s![axis, .., .., 0]).to_owned()))
     }
 
     /// φ on the same grid, with B = −∇φ.

@@ -110,7 +110,8 @@ impl Spectrum {
             let alive_at = |k: usize| self.ky.partition_point(|ky| ky * k as f64 * self.dz < NEGLIGIBLE_DECAY);
             let mut rows: Array4<f64> = memory::zeros([LINE.min(nz), outputs.len(), nx, 2 * alive_at(index * run)])?;
             for (group, first) in planes.axis_chunks_iter_mut(Axis(3), LINE).zip((index * run..).step_by(LINE)) {
-                let levels: Vec<_> = (first..).take(group.len_of(Axis(3))).map(|k| (k as f64 * self.dz, alive_at(k))).collect();
+                let levels: Vec<_> =
+                    (first..).take(group.len_of(Axis(3))).map(|k| (k as f64 * self.dz, alive_at(k))).collect();
                 for (&(z, alive), rows) in levels.iter().zip(rows.outer_iter_mut()) {
                     self.sum_along_x(outputs, z, alive, rows);
                 }
@@ -144,7 +145,13 @@ impl Spectrum {
     }
 
     /// Sums each level's `rows` over ky into `planes`, which are indexed [output, x, y, level].
-    fn sum_along_y(&self, outputs: &[Output], levels: &[(f64, usize)], rows: ArrayView4<f64>, mut planes: ArrayViewMut4<f64>) {
+    fn sum_along_y(
+        &self,
+        outputs: &[Output],
+        levels: &[(f64, usize)],
+        rows: ArrayView4<f64>,
+        mut planes: ArrayViewMut4<f64>,
+    ) {
         let inverse = &self.inverse_y;
         let (mut modes, mut lines) = (inverse.make_input_vec(), vec![inverse.make_output_vec(); levels.len()]);
         let mut scratch = inverse.make_scratch_vec();

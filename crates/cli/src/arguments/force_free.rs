@@ -54,7 +54,7 @@ pub struct FittingFlags {
     #[arg(long, value_name = "X0:X1,Y0:Y1")]
     window: Option<Ranges<2>>,
 
-    /// The weight of the squared current. 0 suits only data that are force-free [default: 0.008]
+    /// How much currents and their energy cost. 0 suits only data that are force-free [default: 0.004]
     #[arg(long, value_name = "S", allow_negative_numbers = true)]
     smoothing: Option<f64>,
 
@@ -62,6 +62,11 @@ pub struct FittingFlags {
     /// [default: 0.2 per Mm, and 0.3 per pixel for a cube]
     #[arg(long, value_name = "P", allow_negative_numbers = true)]
     pull: Option<f64>,
+
+    /// Currents wider than this are held back by their energy: in Mm, or in pixels if lengths have no unit
+    /// [default: 12 Mm, or a sixth of the narrower side]
+    #[arg(long, value_name = "L", allow_negative_numbers = true)]
+    reach: Option<f64>,
 
     /// Pixels weaker than this many gauss are drawn to the potential field [default: 250, and 0 for a cube]
     #[arg(long, value_name = "G", allow_negative_numbers = true)]
@@ -81,7 +86,7 @@ impl FittingFlags {
         let mut fitting = Fitting::default();
         (fitting.height, fitting.bin, fitting.window) = (self.height, self.bin, self.window);
         (fitting.smoothing, fitting.pull, fitting.noise) = (self.smoothing, self.pull, self.noise);
-        (fitting.steps, fitting.no_error_maps) = (self.steps, self.no_error_maps);
+        (fitting.reach, fitting.steps, fitting.no_error_maps) = (self.reach, self.steps, self.no_error_maps);
         fitting.checked()
     }
 }
@@ -93,7 +98,7 @@ pub struct BudgetFitFlags {
     #[arg(long)]
     force_free: bool,
 
-    /// Make one fit in place of seven, and give no spread
+    /// Make one fit in place of eight, and give no spread
     #[arg(long, requires = "force_free")]
     no_spread: bool,
 

@@ -2,7 +2,7 @@
 
 use std::ops::ControlFlow;
 
-use potbox::grid::Centring;
+use potbox_formats::Output;
 use potbox_jobs::failure::{Naming, Result};
 use potbox_jobs::force_free::{self, Given};
 use potbox_jobs::outputs::{self, Content};
@@ -18,8 +18,7 @@ pub fn run(args: &ForceFree, force: bool, console: &Console) -> Result<()> {
     console.start(3, "reading");
     let mut given = Given::load(&args.input, &args.reading.get()).naming(&name)?;
     if let Given::Cube(cube) = &mut given {
-        let warning = potbox_formats::check_output_grid(&args.output, &cube.0.grid, Centring::Nodes);
-        cube.0.warn(warning.naming(&name_of(&args.output))?);
+        outputs::check_holds_grid(&args.output, &mut cube.about)?;
     }
 
     console.next("fitting");
@@ -28,10 +27,11 @@ pub fn run(args: &ForceFree, force: bool, console: &Console) -> Result<()> {
         ControlFlow::Continue(())
     };
     let mut outcome = force_free::run(&given, &fitting, &args.planning.get(), &mut watch).naming(&name)?;
-    drop(given);
+    let samples = if let Given::Cube(cube) = given { cube.samples } else { None };
 
     console.next("writing");
-    outputs::write_cube(&args.output, &outcome.output())?;
+    let samples = samples.map(|own| own.replaced_by(outcome.field.view())).transpose()?;
+    outputs::write_cube(&args.output, &samples.iter().fold(outcome.output(), Output::samples))?;
     let output = name_of(&args.output);
     outcome.record["output"] = output.clone().into();
     console.result(&outcome.about, &outcome.record, outcome.brief.clone().gap().row("Output", output))?;

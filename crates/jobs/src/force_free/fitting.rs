@@ -16,10 +16,12 @@ pub struct Fitting {
     pub bin: Option<usize>,
     /// Use only these pixels, counted before binning.
     pub window: Option<Ranges<2>>,
-    /// The weight of ∫J².
+    /// The weight of ∫(J² + Bj²/reach²).
     pub smoothing: Option<f64>,
     /// The pull towards the observed horizontal field: per Mm, or per pixel if there is no unit of length.
     pub pull: Option<f64>,
+    /// See [`ForceFree::reach`]: in Mm, or in pixels if there is no unit of length.
+    pub reach: Option<f64>,
     /// The strength in gauss below which a pixel is mostly noise.
     pub noise: Option<f64>,
     /// The limit on the steps of each stage.
@@ -35,6 +37,7 @@ impl Fitting {
     pub fn checked(self) -> Result<Self> {
         let mut settings = ForceFree::new(self.pull.unwrap_or(1.0));
         settings = self.smoothing.into_iter().fold(settings, ForceFree::smoothing);
+        settings = self.reach.into_iter().fold(settings, ForceFree::reach);
         self.steps.into_iter().fold(settings, ForceFree::most_steps).check().map_err(Failure::call)?;
         let pixel = Array2::zeros([1, 1]);
         Observation::new([pixel.view(); 3])?.with_noise(self.noise.unwrap_or(0.0)).map_err(Failure::call)?;
@@ -61,6 +64,7 @@ impl Fitting {
             ("window", self.window.map(|window| window.to_string())),
             ("smoothing", number(self.smoothing)),
             ("pull", number(self.pull)),
+            ("reach", number(self.reach)),
             ("noise", number(self.noise)),
             ("steps", count(self.steps)),
             ("error-maps", self.no_error_maps.then(|| "no".into())),

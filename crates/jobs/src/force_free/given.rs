@@ -1,7 +1,7 @@
 //! The data that a fit starts from.
 
 use potbox::ndarray::{Array2, ArrayView2};
-use potbox::{Field, Units};
+use potbox::{Field, Samples, Units};
 use potbox_formats::VectorMagnetogram;
 
 use crate::about::About;
@@ -34,6 +34,18 @@ pub struct VectorMap {
     pub warnings: Vec<String>,
 }
 
+/// A cube, for the sake of its boundary.
+#[derive(Debug)]
+#[non_exhaustive]
+pub struct Boundary {
+    /// Its description.
+    pub about: About,
+    /// B on the nodes.
+    pub field: Field,
+    /// The samples as the source holds them, unless they are on the nodes.
+    pub samples: Option<Samples>,
+}
+
 /// The input of a fit.
 #[derive(Debug)]
 #[non_exhaustive]
@@ -41,10 +53,15 @@ pub enum Given {
     /// A vector magnetogram, with empty space above it.
     Map(Box<VectorMap>),
     /// A cube, of which B·n on the six faces and the horizontal field on the bottom count.
-    Cube(Box<(About, Field)>),
+    Cube(Box<Boundary>),
 }
 
 impl Given {
+    /// A field on nodes.
+    pub fn cube(about: About, field: Field) -> Self {
+        Self::Cube(Box::new(Boundary { about, field, samples: None }))
+    }
+
     /// Reads any one file of a SHARP CEA record, three maps, or a cube.
     pub fn load(source: &Source, reading: &Reading) -> Result<Self> {
         let read = match source {
@@ -54,7 +71,11 @@ impl Given {
         };
         let Some(read) = read else {
             let input = reading.field(source, Need::FIELD.and(Need::BUDGET))?;
-            return Ok(Self::Cube(Box::new((input.about, input.field))));
+            return Ok(Self::Cube(Box::new(Boundary {
+                about: input.about,
+                field: input.field,
+                samples: input.samples,
+            })));
         };
         VectorMap::of_files(source.name(), &read).given(reading)
     }
@@ -89,9 +110,9 @@ impl VectorMap {
                 "the shapes differ: {name} has {mx} x {my} pixels and Bz has {nx} x {ny}; give maps of one shape"
             )));
         }
-        let mut for_maps = Reading::default();
-        (for_maps.spacing, for_maps.field_unit) = (reading.spacing, reading.field_unit);
-        if format!("{for_maps:?}") != format!("{reading:?}") {
+        let Reading { axes, field, shape, dtype, crop, .. } = reading;
+        let for_cubes = [axes.is_some(), field.is_some(), shape.is_some(), dtype.is_some(), crop.is_some()];
+        if for_cubes.contains(&true) || reading.simulation_settings().iter().any(|(_, value)| value.is_some()) {
             return Err(Failure::call(
                 "of the flags for reading, a magnetogram takes --spacing and --field-unit alone; --window cuts it",
             ));

@@ -24,6 +24,6 @@ mod settings;
 mod spread;
 
 pub use fitting::Fitting;
-pub use given::{Given, VectorMap};
+pub use given::{Boundary, Given, VectorMap};
 pub use outcome::{Outcome, run};
 pub use picture::picture;

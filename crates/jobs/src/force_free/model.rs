@@ -43,9 +43,9 @@ impl Model {
                 (observed, potential)
             }
             (Given::Cube(cube), _) => {
-                let solution = solver.solve(&NormalField::of(&cube.1))?;
+                let solution = solver.solve(&NormalField::of(&cube.field))?;
                 about.warn(solution.warnings());
-                (Observation::of(&cube.1).with_noise(settings.noise_level())?, solution.field()?)
+                (Observation::of(&cube.field).with_noise(settings.noise_level())?, solution.field()?)
             }
             (Given::Map(_), None) => unreachable!("the settings of a map have an extent"),
         };
@@ -70,7 +70,7 @@ fn doing(Progress { stage, stages, steps, change, .. }: Progress) -> String {
 fn describe(given: &Given, settings: &Settings) -> Result<About> {
     let (map, extent) = match (given, &settings.extent) {
         (Given::Map(map), Some(extent)) => (map, extent),
-        (Given::Cube(cube), _) => return Ok(cube.0.clone()),
+        (Given::Cube(cube), _) => return Ok(cube.about.clone()),
         (Given::Map(_), None) => unreachable!("the settings of a map have an extent"),
     };
     // As for a potential extrapolation, the centre of the whole map's first pixel is at x = y = 0.
@@ -97,6 +97,11 @@ fn observe(map: &VectorMap, extent: &Extent, settings: &Settings) -> Result<Obse
     }
     if let Some(confidence) = map.confidence.as_ref().filter(|_| settings.confidence) {
         observed = observed.with_confidence(confidence.slice(used))?;
+    }
+    if extent.bin > 1 {
+        let (bz, pixel) = (observed.vertical_with_margin(), map.pixel.unwrap_or([1.0; 2]));
+        let [x, y] = Extrapolation::new(bz.view(), pixel).cut_out(observed.shape()).height(3).horizontal_field()?;
+        observed = observed.with_potential([x.view(), y.view()])?;
     }
     Ok(observed.binned(extent.bin)?)
 }

@@ -23,6 +23,9 @@ use crate::summary;
 /// Above this misfit the field has little to do with the magnetogram.
 const LARGE_MISFIT: f64 = 0.5;
 
+/// Opening every line of a region takes about twice its potential energy, and no force-free field has more.
+const LARGE_ENERGY_RATIO: f64 = 2.5;
+
 /// A force-free field, and what is known of it.
 #[derive(Debug)]
 #[non_exhaustive]
@@ -64,7 +67,7 @@ pub fn run(
         variants.push(Variant { change, settings, converged: fit.converged(), budget });
     }
     let mut model = fit(variants.len(), &settings)?;
-    let doubts = doubts(&model, &variants);
+    let doubts = doubts(&model, &variants, settings.extent.is_some());
     model.about.warn(doubts);
 
     let (mut record, mut report) = summary::budget(&mut model.about, planning.method, &model.budget);
@@ -86,7 +89,7 @@ pub fn run(
     Ok(Outcome { about, field, observed, budget, record, report, brief })
 }
 
-fn doubts(model: &Model, variants: &[Variant]) -> Vec<String> {
+fn doubts(model: &Model, variants: &[Variant], is_open: bool) -> Vec<String> {
     let unconverged = (!model.fit.converged()).then(|| {
         format!(
             "the fit did NOT converge in {} steps, so its field depends on where it was stopped; \
@@ -109,7 +112,14 @@ fn doubts(model: &Model, variants: &[Variant]) -> Vec<String> {
             rough(model.misfit)
         )
     });
-    [unconverged, unsettled, misfit].into_iter().flatten().collect()
+    let inflated = (is_open && model.budget.energy_ratio() > LARGE_ENERGY_RATIO).then(|| {
+        format!(
+            "E/Ep is {}, more than an open corona can hold, so the walls of the box hold the field together and its \
+             energy depends on them; try a shorter --reach or more --smoothing",
+            rough(model.budget.energy_ratio())
+        )
+    });
+    [unconverged, unsettled, misfit, inflated].into_iter().flatten().collect()
 }
 
 fn convergence(converged: bool, steps: usize) -> String {
@@ -125,7 +135,8 @@ fn fit_rows(report: Report, model: &Model, settings: &Settings) -> Report {
         )
     });
     let short = |value: f64| number(value).parse().unwrap_or(value);
-    let Settings { smoothing, pull, noise, .. } = *settings;
+    let Settings { smoothing, pull, reach, noise, .. } = *settings;
+    let (pull, reach, unit) = (short(pull), short(reach), settings.length_unit());
     let weights = [(settings.errors, "error maps"), (settings.confidence, "confidence map")];
     let weights: Vec<&str> = weights.into_iter().filter_map(|(used, name)| used.then_some(name)).collect();
     report
@@ -137,7 +148,7 @@ fn fit_rows(report: Report, model: &Model, settings: &Settings) -> Report {
         )
         .row(
             "  Settings",
-            format!("smoothing {smoothing}, pull {} {}, noise {noise} G", short(pull), settings.pull_unit()),
+            format!("smoothing {smoothing}, pull {pull} per {unit}, reach {reach} {unit}, noise {noise} G"),
         )
         .row_if("  Weights", (!weights.is_empty()).then(|| format!("from the {}", weights.join(" and the "))))
 }

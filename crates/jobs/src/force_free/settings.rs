@@ -19,6 +19,9 @@ const NOISE: f64 = 250.0;
 /// The pull per pixel where the pixel's size says nothing of the data. It is that of HMI binned by 4.
 const PULL_PER_PIXEL: f64 = 0.3;
 
+/// The reach where lengths have no unit, as a share of the narrower side.
+const REACH_OF_SIDE: f64 = 1.0 / 6.0;
+
 /// The part of a magnetogram to use, and the box above it.
 #[derive(Debug, Clone, PartialEq)]
 pub(super) struct Extent {
@@ -33,13 +36,14 @@ pub(super) struct Settings {
     pub extent: Option<Extent>,
     pub smoothing: f64,
     pub pull: f64,
+    pub reach: f64,
     pub noise: f64,
     pub steps: usize,
     pub errors: bool,
     pub confidence: bool,
     units: Units,
-    /// The length that the pull is given for, in the grid's unit: one Mm, or one pixel before binning.
-    pull_length: f64,
+    /// The length that the pull and the reach are given in, in the grid's unit: one Mm, or one pixel before binning.
+    length: f64,
 }
 
 impl Settings {
@@ -52,15 +56,23 @@ impl Settings {
                     "a cube keeps its grid, so --height, --bin and --window do not apply; --crop takes a part of it",
                 ));
             }
-            Given::Cube(cube) => (None, cube.0.units, [0, 1].map(|axis| cube.0.grid.spacing()[axis])),
+            Given::Cube(cube) => (None, cube.about.units, [0, 1].map(|axis| cube.about.grid.spacing()[axis])),
         };
         let pixel = (dx * dy).sqrt();
         let megametre = units.length().map(|unit| LengthUnit::Megametre.in_cm() / unit.in_cm());
-        let pull_length = megametre.unwrap_or(pixel);
-        let pull = map.and(megametre).map_or(PULL_PER_PIXEL * (pull_length / pixel), |_| ForceFree::PULL_PER_MM);
+        let length = megametre.unwrap_or(pixel);
+        let pull = map.and(megametre).map_or(PULL_PER_PIXEL * (length / pixel), |_| ForceFree::PULL_PER_MM);
         let extras = map.filter(|_| !fitting.no_error_maps);
+        let extent = map.map(|map| Extent::new(map, &fitting, megametre.map(|length| pixel / length))).transpose()?;
+        let [nx, ny] = match (given, &extent) {
+            (Given::Cube(cube), _) => [0, 1].map(|axis| cube.about.grid.shape()[axis]),
+            (_, extent) => extent.as_ref().map_or([0; 2], |extent| extent.window.each_ref().map(Range::len)),
+        };
+        let reach =
+            megametre.map_or(REACH_OF_SIDE * (nx as f64 * dx).min(ny as f64 * dy) / pixel, |_| ForceFree::REACH_IN_MM);
         Ok(Self {
-            extent: map.map(|map| Extent::new(map, &fitting, megametre.map(|length| pixel / length))).transpose()?,
+            extent,
+            reach: fitting.reach.unwrap_or(reach),
             smoothing: fitting.smoothing.unwrap_or(ForceFree::DEFAULT_SMOOTHING),
             pull: fitting.pull.unwrap_or(pull),
             noise: fitting.noise.unwrap_or(map.map_or(0.0, |_| NOISE)),
@@ -68,12 +80,15 @@ impl Settings {
             errors: extras.is_some_and(|map| map.errors.is_some()),
             confidence: extras.is_some_and(|map| map.confidence.is_some()),
             units,
-            pull_length,
+            length,
         })
     }
 
     pub(super) fn fitter(&self) -> ForceFree {
-        ForceFree::new(self.pull / self.pull_length).smoothing(self.smoothing).most_steps(self.steps)
+        ForceFree::new(self.pull / self.length)
+            .reach(self.reach * self.length)
+            .smoothing(self.smoothing)
+            .most_steps(self.steps)
     }
 
     /// The noise in the field's unit.
@@ -81,8 +96,8 @@ impl Settings {
         self.noise / self.units.field().map_or(1.0, FieldUnit::in_gauss)
     }
 
-    pub(super) fn pull_unit(&self) -> &'static str {
-        self.units.length().map_or("per pixel", |_| "per Mm")
+    pub(super) fn length_unit(&self) -> &'static str {
+        self.units.length().map_or("pixel", |_| "Mm")
     }
 
     pub(super) fn record(&self) -> Value {
@@ -90,8 +105,8 @@ impl Settings {
         json!({
             "bin": extent.map(|extent| extent.bin), "height": extent.map(|extent| extent.height),
             "window": extent.map(Extent::window_text),
-            "smoothing": self.smoothing, "pull": self.pull, "pull_unit": self.pull_unit(), "noise": self.noise,
-            "steps": self.steps, "error_maps": self.errors, "confidence_map": self.confidence,
+            "smoothing": self.smoothing, "pull": self.pull, "reach": self.reach, "length_unit": self.length_unit(),
+            "noise": self.noise, "steps": self.steps, "error_maps": self.errors, "confidence_map": self.confidence,
         })
     }
 }

@@ -31,6 +31,7 @@ pub(super) fn changes(base: &Settings) -> Vec<(&'static str, Settings)> {
         ("smoothing x 2", changed(|settings| settings.smoothing *= 2.0)),
         ("pull / 3", changed(|settings| settings.pull /= 3.0)),
         ("pull x 3", changed(|settings| settings.pull *= 3.0)),
+        ("reach x 2", changed(|settings| settings.reach *= if settings.smoothing > 0.0 { 2.0 } else { 1.0 })),
         ("noise x 1.5", changed(|settings| settings.noise *= 1.5)),
         ("bin x 2", changed(|settings| settings.extent.iter_mut().for_each(coarsen))),
     ];

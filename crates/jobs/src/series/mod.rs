@@ -31,7 +31,10 @@ pub fn settings(planning: &Planning, reading: &Reading, fitting: Option<&Fitting
         ("dtype", dtype.map(String::from)),
         ("crop", reading.crop.map(|crop| crop.to_string())),
     ];
-    let given = settings.into_iter().filter_map(|(name, value)| Some(format!("{name}={}", value?)));
+    let given = settings
+        .into_iter()
+        .chain(reading.simulation_settings())
+        .filter_map(|(name, value)| Some(format!("{name}={}", value?)));
     crate::source::one_line(&given.chain(fitting.map(Fitting::words)).collect::<Vec<_>>().join(" "))
 }
 
