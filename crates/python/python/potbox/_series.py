@@ -6,9 +6,11 @@ from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass
 from typing import Any
 
-from . import _arrays, _extras, _files, _native, _options
+from . import _arrays, _extras, _files, _native, _options, _yt
 from ._frame import Frame, warn
 from ._options import PathLike, Ranges, Reading, Source
+
+_Entry = Source | _yt.Snapshot
 
 
 @dataclass(frozen=True)
@@ -20,21 +22,26 @@ class Job:
     tolerance: float
     threads: int | None
 
-    def __call__(self, source: Source) -> tuple[bool, str]:
+    def __call__(self, source: _Entry) -> tuple[bool, str]:
         """Whether the file has a budget, and its JSON or the error."""
         try:
             cube = _files.load(source, self.reading, self.threads, for_budget=True)
-            plan = _plan(Frame(cube.shape, spacing=cube.spacing), self.method, self.tolerance, self.threads)
+            plan = _plan(
+                Frame(cube.shape, spacing=cube.spacing, in_cells=cube._frame.in_cells),
+                self.method,
+                self.tolerance,
+                self.threads,
+            )
             return True, plan.budget(cube._frame, _arrays.components(cube._values), self.threads)[0]
         except Exception as error:  # Whatever one file does, the others go on.
-            return False, str(error).removeprefix(f"{_native.source_name(source)}: ") or type(error).__name__
+            return False, str(error).removeprefix(f"{_native.source_name(_named(source))}: ") or type(error).__name__
 
 
 _plan = functools.lru_cache(maxsize=1)(_native.Solver)
 
 
 def budget_series(
-    paths: Iterable[PathLike | Sequence[PathLike]],
+    paths: Iterable[PathLike | Sequence[PathLike] | Any],
     *,
     client: Any = None,
     csv: PathLike | None = None,
@@ -50,9 +57,11 @@ def budget_series(
     dtype: Any = None,
     crop: Ranges | None = None,
     threads: int | None = None,
+    **options: Any,
 ) -> Any:
     """The budgets of many files, as a `pandas.DataFrame` with one row for each, in order.
 
+    ``paths`` may also hold yt datasets or regions, or be a `yt.DatasetSeries`, whose files the workers open.
     A file that fails is a row with its message in the column ``error``. The other keywords are those of `budget`
     and `read`.
 
@@ -79,13 +88,17 @@ def budget_series(
         _options.counts([threads], 1, "threads")
     pandas = _extras.require("pandas", "dask")
     scheduler = _extras.require("dask" if client is None else "distributed", "dask")
-    sources = [_options.source(path) for path in paths]
     reading = _options.reading(
-        spacing=spacing, field_unit=field_unit, axes=axes, field=field, shape=shape, dtype=dtype, crop=crop
+        spacing=spacing, field_unit=field_unit, axes=axes, field=field, shape=shape, dtype=dtype, crop=crop, **options
     )
+    sources = [s if isinstance(s, _yt.Snapshot) else _options.source(s) for s in _yt.snapshots(paths, reading)]
     job = Job(reading, method, tolerance, 1 if threads is None and client is not None else threads)
     table = _native.Table(
-        sources, reading, method, tolerance, None if csv is None else (os.fsdecode(csv), resume, force)
+        list(map(_named, sources)),
+        reading,
+        method,
+        tolerance,
+        None if csv is None else (os.fsdecode(csv), resume, force),
     )
 
     def keep(index: int, outcome: tuple[bool, str]) -> None:
@@ -110,7 +123,7 @@ def budget_series(
 _Keep = Callable[[int, tuple[bool, str]], None]
 
 
-def _run_here(dask: Any, job: Job, sources: dict[int, Source], keep: _Keep) -> None:
+def _run_here(dask: Any, job: Job, sources: dict[int, _Entry], keep: _Keep) -> None:
     def run(index: int) -> None:
         keep(index, job(sources[index]))
 
@@ -119,7 +132,7 @@ def _run_here(dask: Any, job: Job, sources: dict[int, Source], keep: _Keep) -> N
     dask.get(graph, list(graph))
 
 
-def _run_on_cluster(distributed: Any, client: Any, job: Job, sources: dict[int, Source], keep: _Keep) -> None:
+def _run_on_cluster(distributed: Any, client: Any, job: Job, sources: dict[int, _Entry], keep: _Keep) -> None:
     pending = dict(zip(client.map(job, list(sources.values()), key="potbox-budget", pure=False), sources, strict=True))
     try:
         for future in distributed.as_completed(list(pending)):
@@ -134,8 +147,14 @@ def _run_on_cluster(distributed: Any, client: Any, job: Job, sources: dict[int, 
             client.cancel(list(pending))
 
 
-def _absolute(source: Source) -> Source:
+def _named(source: _Entry) -> Source:
+    return source.name if isinstance(source, _yt.Snapshot) else source
+
+
+def _absolute(source: _Entry) -> _Entry:
     """A worker may have another working directory."""
+    if isinstance(source, _yt.Snapshot):
+        return source
     if isinstance(source, tuple):
         return tuple(os.path.join(os.getcwd(), path) for path in source)
     if source.startswith("model:") and not os.path.exists(source):
