@@ -78,7 +78,6 @@ fn the_twisted_field_has_its_budget_on_every_grid() {
     for ratios in [[1.0; 3], [3.0, 0.5, 6.0], [1.0 / 6.0, 6.0, 1.0 / 6.0]] {
         for (centring, limit) in [(Centring::Nodes, 1e-6), (Centring::Cells, 5e-6), (Centring::Faces, 5e-6)] {
             let found = budget(&twisted(&stretched(CELLS, ratios), centring));
-            println!("{centring} {ratios:?}: {:.1e}", worst_error(&found));
             assert!(worst_error(&found) <= limit, "{centring} {ratios:?}: {:e}", worst_error(&found));
             [as_given(&found), solenoidal(&found)].into_iter().for_each(|estimates| assert_twisted(estimates, 1e-5));
             assert_eq!(found.warnings(), []);
@@ -91,7 +90,6 @@ fn every_centring_converges_at_sixth_order_or_better() {
     for centring in CENTRINGS {
         let [coarse, fine] =
             [16, 32].map(|cells| worst_error(&budget(&twisted(&stretched([cells; 3], [2.0, 0.4, 4.0]), centring))));
-        println!("{centring}: {coarse:.1e} {fine:.1e}");
         assert!(coarse > 64.0 * fine, "{centring}: {coarse:e} then {fine:e}");
     }
 }

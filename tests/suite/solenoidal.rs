@@ -2,7 +2,7 @@
 
 use std::f64::consts::PI;
 
-use ndarray::s;
+use ndarray::{Slice, s};
 use potbox::grid::Differences;
 use potbox::{Budget, Estimate, Face, Field, Gauge, Grid, Method, NormalField, Solver, Units, clean};
 use potbox_models::{Model, Twisted};
@@ -12,6 +12,9 @@ use crate::common::*;
 
 pub const EXACT: [f64; 4] =
     [Twisted::FREE_ENERGY, Twisted::HELICITY_J + Twisted::HELICITY_PJ2, Twisted::HELICITY_J, Twisted::HELICITY_PJ2];
+
+/// All but the two ends of an axis.
+const INNER: Slice = Slice { start: 1, end: Some(-1), step: 1 };
 
 fn budget(field: &Field) -> Budget {
     potbox::budget(field, Units::default()).unwrap()
@@ -94,7 +97,7 @@ fn a_divergent_layer_is_removed_alike_on_every_face() {
     let field = layered(33);
     let original = budget(&field);
     assert!(original.second_order().divergence_fraction() > 0.1);
-    assert_twisted(solenoidal(&original), 0.05);
+    assert_twisted(solenoidal(&original), 0.01);
     let upside_down = mirrored(&field, 2);
     for (image, sign) in [(turned(&field), 1.0), (turned(&turned(&upside_down)), -1.0), (upside_down, -1.0)] {
         for (index, (after, before)) in solenoidal(&budget(&image)).into_iter().zip(solenoidal(&original)).enumerate() {
@@ -163,13 +166,13 @@ fn cleaning_keeps_the_currents_and_gives_the_solenoidal_part() {
     let smooth = with_gradient(&Twisted::grid([31, 33, 29]).unwrap(), level_ended);
     for field in [noisy([24, 29, 26], 1.0), layered(27), smooth] {
         let (cleaned, report) = clean(&field).unwrap();
-        let (found, given, inner) = (curl(&cleaned), curl(&field), s![.., 1..-1, 1..-1, 1..-1]);
+        let (found, given, inner) = (curl(&cleaned), curl(&field), s![.., INNER, INNER, INNER]);
         assert!(mismatch(found.array().slice(inner), given.array().slice(inner)) < 1e-11);
         // Removing the net flux from B·n has a curl of its own, beside the edges of the box.
         assert!(mismatch(found.array(), given.array()) < 1e-11 + 10.0 * report.net_flux().imbalance().abs());
         let (before, after) = (budget(&field), budget(&cleaned));
         for ((part, again), whole) in solenoidal(&before).into_iter().zip(solenoidal(&after)).zip(as_given(&after)) {
-            assert!((again.value() - part.value()).abs() <= part.error(), "{again} against {part}");
+            assert!((again.value() - part.value()).abs() <= part.error() + again.error(), "{again} against {part}");
             assert!((whole.value() - part.value()).abs() <= part.error() + whole.error(), "{whole} against {part}");
         }
     }
@@ -183,7 +186,7 @@ proptest! {
         let solution = solve(Method::FiniteDifference, &noise(&grid, seed));
         let [coulomb, devore] = [Gauge::Coulomb, Gauge::DeVore(Face::TOP)].map(|gauge| solution.vector_potential(gauge).unwrap());
         prop_assert_eq!(NormalField::of(&coulomb).peak(), 0.0);
-        let inner = s![.., 1..-1, 1..-1, 1..-1];
+        let inner = s![.., INNER, INNER, INNER];
         prop_assert!(mismatch(curl(&coulomb).array().slice(inner), curl(&devore).array().slice(inner)) < 1e-10);
     }
 

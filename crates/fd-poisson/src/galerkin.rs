@@ -11,8 +11,6 @@ use crate::modes::{Modes, for_each_axis};
 
 /// This many cells at each end of an axis are halved. One-sided polynomials err far more than centred ones.
 const HALVED_CELLS: usize = 2;
-/// The highest degree of the polynomials that carry the faces to those nodes.
-const SPREAD_DEGREE: usize = 11;
 /// The order of the differences that give B.
 const ORDER: usize = 10;
 
@@ -74,7 +72,7 @@ impl Galerkin {
         Axis::ALL.map(|axis| {
             let (given, ends) =
                 (self.grid.in_cells(axis), Side::ALL.map(|side| smoothness.degree_at(Face::new(axis, side)) | 1));
-            dense(&Stencil::interpolation(&given, &self.own[axis.index()], std::env::var("SD").map_or(7, |v| v.parse().unwrap()), ends.map(|e| e.min(std::env::var("ED").map_or(7, |v| v.parse().unwrap())))), given.len())
+            dense(&Stencil::interpolation(&given, &self.own[axis.index()], MAX_DEGREE, ends), given.len())
         })
     }
 

@@ -43,9 +43,7 @@ pub(crate) struct Laplacian {
 pub struct Spectrum {
     /// The square of the source, as far as a gradient can cancel it.
     pub source_squared: f64,
-    /// |∇φ|² in the modes that are fine along at least one axis.
-    pub fine: f64,
-    /// |∇φ|² in the modes that are fine along all three, where only noise has much.
+    /// |∇φ|² in the modes that are fine along all three axes, where only noise has much.
     pub finest: f64,
 }
 
@@ -116,42 +114,37 @@ impl Laplacian {
     fn divide<T: Real>(&self, x: &Modes, mut values: ArrayViewMut3<T>, scale: f64, source_unit: f64) -> Spectrum {
         let (transform, [_, ny, nz]) = (Transform::<T>::new(x), self.grid.shape());
         let fine_along_z: Array1<f64> = (0..nz).map(|n| f64::from(self.z.is_fine(n))).collect();
-        let mut by_sheet = vec![[0.0; 3]; ny];
+        let mut by_sheet = vec![[0.0; 2]; ny];
         let sheets = values.axis_iter_mut(Axis::Y.into()).zip(&mut by_sheet).enumerate();
         for_each_with_scratch(sheets, Vec::new, |scratch, (m, (mut sheet, totals))| {
             transform.down(ToModes, &mut sheet, scratch);
-            // The squared source, then the energy of the modes that are fine along none, one and both of x and y.
-            let [mut squares, coarse, half_fine, fine] = [(); 4].map(|()| Array1::<f64>::zeros(nz));
-            let mut energies = [coarse, half_fine, fine];
+            let [mut squares, mut energies] = [(); 2].map(|()| vec![0.0; nz]);
             for (l, row) in sheet.outer_iter_mut().filter_map(|row| row.into_slice()).enumerate() {
-                let energies = &mut energies[usize::from(x.is_fine(l)) + usize::from(self.y.is_fine(m))];
-                let [squares, energies] = [&mut squares, energies].map(|sums| sums.as_slice_mut().unwrap_or_default());
-                let across = x.eigenvalues[l] + self.y.eigenvalues[m];
+                let (across, fine) =
+                    (x.eigenvalues[l] + self.y.eigenvalues[m], f64::from(x.is_fine(l) && self.y.is_fine(m)));
                 vectorised(
                     #[inline(always)]
                     || {
-                        let sums = squares.iter_mut().zip(energies);
+                        let sums = squares.iter_mut().zip(&mut energies);
                         for ((value, along_z), (square, energy)) in row.iter_mut().zip(&self.z.eigenvalues).zip(sums) {
                             let eigenvalue = across + along_z;
                             let (source, divisor) =
                                 if eigenvalue > 0.0 { ((*value).into(), eigenvalue) } else { (0.0, 1.0) };
                             let solved = source / divisor;
                             *square += source * source;
-                            *energy += source * solved;
+                            *energy += fine * source * solved;
                             *value = T::narrow(-scale * solved);
                         }
                     },
                 );
             }
-            let [coarse, half_fine, fine] = energies;
-            *totals =
-                [squares.sum(), coarse.dot(&fine_along_z) + half_fine.sum() + fine.sum(), fine.dot(&fine_along_z)];
+            *totals = [squares.iter().sum(), fine_along_z.dot(&ndarray::aview1(&energies))];
             transform.down(ToNodes, &mut sheet, scratch);
         });
         let volume: f64 = self.grid.lengths().iter().product();
-        let [source_squared, fine, finest] =
-            [0, 1, 2].map(|n| volume * source_unit * source_unit * by_sheet.iter().map(|sums| sums[n]).sum::<f64>());
-        Spectrum { source_squared, fine, finest }
+        let [source_squared, finest] =
+            [0, 1].map(|n| volume * source_unit * source_unit * by_sheet.iter().map(|sums| sums[n]).sum::<f64>());
+        Spectrum { source_squared, finest }
     }
 }
 

@@ -96,11 +96,19 @@ impl Stencil {
     /// The integral over every cell. The degree is rounded up to an odd one, and down to what the axis allows. Where
     /// the nodes cannot be centred on a cell, it is also cut to the degree that `ends` allows at that end.
     pub fn cell_integral(grid: &Grid, axis: Axis, degree: usize, ends: [usize; 2]) -> Self {
+        Self::cell_integral_from(grid, axis, degree, ends, [0; 2])
+    }
+
+    /// The same from all but the `skipped` nodes at each end, by extrapolation. At least two nodes must be left.
+    pub fn cell_integral_from(grid: &Grid, axis: Axis, degree: usize, ends: [usize; 2], skipped: [usize; 2]) -> Self {
         let (nodes, spacing) = (grid.in_cells(axis), grid.spacing()[axis.index()]);
+        let used = nodes.len() - skipped[0] - skipped[1];
         let row = |cell: usize| {
-            let degree = tapered(degree.min(MAX_DEGREE) | 1, ends, cell, nodes.len());
+            let nearest = cell.saturating_sub(skipped[0]).min(used - 2);
+            let degree = tapered(degree.min(MAX_DEGREE) | 1, ends, nearest, used);
+            let near = window(used, nearest, (degree - 1) / 2, degree + 1);
             let width = nodes[cell + 1] - nodes[cell];
-            weighted(&nodes, window(nodes.len(), cell, (degree - 1) / 2, degree + 1), nodes[cell], |taylor| {
+            weighted(&nodes, near.start + skipped[0]..near.end + skipped[0], nodes[cell], |taylor| {
                 let terms = taylor.iter().zip(1..).map(|(factor, power)| factor * width.powi(power) / f64::from(power));
                 spacing * terms.sum::<f64>()
             })

@@ -30,10 +30,9 @@ impl Decomposition {
             (derivatives(grid, Differences::DEFAULT_ORDER), Rule::new(grid, Quadrature::DEFAULT_DEGREE));
         let scalars = [Scalar::copy_of(grid, psi)?, Scalar::copy_of(grid, current_psi)?];
         let [gradient, current_gradient] = scalars.each_ref().map(|scalar| scalar.gradient(1.0, &stencils, None));
-        let [potential] =
-            over_box(&Difference(&gradient, &current_gradient), &Difference(&field, &current_part), [&rule]);
-        let [current] = over_box(&current_gradient, &current_part, [&rule]);
-        Ok(decomposition(over_box(&field, &field, [&rule])[0][0], potential, current))
+        let potential = over_box(&Difference(&gradient, &current_gradient), &Difference(&field, &current_part), &rule);
+        let current = over_box(&current_gradient, &current_part, &rule);
+        Ok(decomposition(over_box(&field, &field, &rule)[0], potential, current))
     }
 
     /// Ep,s over E: the solenoidal part of the potential field.

@@ -25,7 +25,7 @@ pub fn helicity<'a, 'b>(
 }
 
 fn product(a: FieldView, b: FieldView) -> f64 {
-    over_box(&a, &b, [&Rule::new(a.grid(), Quadrature::DEFAULT_DEGREE)])[0][1]
+    over_box(&a, &b, &Rule::new(a.grid(), Quadrature::DEFAULT_DEGREE))[1]
 }
 
 /// The energy of a force-free field from its values on the faces, by the virial theorem (Eq. 33).

@@ -5,6 +5,6 @@ pub use crate::change::sizes_of_change;
 pub use crate::decomposition::decomposition;
 pub use crate::diagnostics::second_order_sine_and_flux;
 pub use crate::energy::profiles_by_rule;
-pub use crate::evidence::{AsGiven, Evidence, Quantity, SolenoidalPart};
+pub use crate::evidence::{AsGiven, Evidence, Quantity, SolenoidalPart, Variant};
 pub use crate::periodicity::faces_match;
-pub use crate::products::over_box;
+pub use crate::products::{over_box, over_box_by_rule};

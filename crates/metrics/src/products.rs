@@ -42,7 +42,13 @@ pub(crate) fn by_height(a: &dyn Lines, b: &dyn Lines, rules: &[&Rule]) -> Vec<[A
 }
 
 /// For each rule, ∫a·a, ∫a·b and ∫b·b over the box.
-pub fn over_box<const N: usize>(a: &dyn Lines, b: &dyn Lines, rules: [&Rule; N]) -> [[f64; 3]; N] {
-    let profiles = by_height(a, b, &rules);
-    from_fn(|rule| profiles[rule].each_ref().map(|profile| profile.dot(&aview1(&rules[rule].weights[2]))))
+pub fn over_box_by_rule(a: &dyn Lines, b: &dyn Lines, rules: &[&Rule]) -> Vec<[f64; 3]> {
+    let integrate =
+        |(profiles, rule): ([Array1<f64>; 3], &&Rule)| profiles.map(|profile| profile.dot(&aview1(&rule.weights[2])));
+    by_height(a, b, rules).into_iter().zip(rules).map(integrate).collect()
+}
+
+/// ∫a·a, ∫a·b and ∫b·b over the box.
+pub fn over_box(a: &dyn Lines, b: &dyn Lines, rule: &Rule) -> [f64; 3] {
+    over_box_by_rule(a, b, &[rule])[0]
 }

@@ -128,8 +128,8 @@ fn loaded(py: Python<'_>, input: Input) -> Loaded {
     )
 }
 
-/// B on the nodes, B where its centring puts it, φ, A with its gauge, and the method.
-type Contents = (Components, Option<Components>, Option<Lent<Ix3>>, Option<(Components, String)>, Option<String>);
+/// B on the nodes, B where its centring puts it, φ, A with its gauge, and the method with its settings.
+type Contents = (Components, Option<Components>, Option<Lent<Ix3>>, Option<(Components, String)>, [Option<String>; 2]);
 
 /// `contents` is called only once the path is known to be good, because it may have to compute. It gives
 /// the warnings, with any of what the format cannot hold.
@@ -149,7 +149,7 @@ pub fn write(
     outputs::check(&path, Content::Cube, &[], force).map_err(raise)?;
     let mut about = frame.about()?;
     outputs::check_holds_grid(&path, &mut about).map_err(raise)?;
-    let (field, samples, potential, vector_potential, method): Contents = contents.call0()?.extract()?;
+    let (field, samples, potential, vector_potential, [method, settings]): Contents = contents.call0()?.extract()?;
     work::run(py, threads, move || {
         let samples = samples.map(|samples| copy_samples(&about, &samples)).transpose()?;
         let mut output = about.label(Output::new(field_view(&about.grid, &field)?));
@@ -160,6 +160,7 @@ pub fn write(
         if let Some((components, gauge)) = &vector_potential {
             output = output.vector_potential(field_view(&about.grid, components)?, gauge);
         }
+        output = settings.iter().fold(output, Output::settings);
         outputs::write_cube(&path, &method.iter().fold(output, Output::method))?;
         Ok(about.warnings)
     })

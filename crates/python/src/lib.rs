@@ -4,6 +4,7 @@ mod arrays;
 mod errors;
 mod fields;
 mod files;
+mod force_free;
 mod frame;
 mod lines;
 mod magnetogram;
@@ -23,6 +24,8 @@ mod native {
     use crate::fields::{clean, compare, devore};
     #[pymodule_export]
     use crate::files::{load, source_name, write};
+    #[pymodule_export]
+    use crate::force_free::{draw_force_free, force_free};
     #[pymodule_export]
     use crate::frame::{
         axis_geometry, crop, describe, parse_centring, parse_field_unit, parse_gauge, parse_spacing, tidy_time,

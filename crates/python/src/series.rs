@@ -12,6 +12,7 @@ use pyo3::prelude::*;
 
 use crate::errors::{parse, raise};
 use crate::files::{GivenReading, GivenSource};
+use crate::force_free::GivenFitting;
 use crate::work;
 
 #[pyclass(module = "potbox._native")]
@@ -31,12 +32,13 @@ impl Table {
         reading: GivenReading,
         method: &str,
         tolerance: f64,
+        fitting: Option<GivenFitting>,
         csv: Option<(PathBuf, bool, bool)>,
     ) -> PyResult<Self> {
         let sources: Vec<Source> = sources.into_iter().map(GivenSource::source).collect::<PyResult<_>>()?;
         let (planning, reading) = (Planning::new(parse(method)?, tolerance), reading.reading()?);
         work::run_small(py, move || planning.checked())?;
-        let settings = series::settings(&planning, &reading, None);
+        let settings = series::settings(&planning, &reading, fitting.map(GivenFitting::fitting).transpose()?.as_ref());
         let names: Vec<String> = sources.iter().map(Source::name).collect();
         let open = |(path, resume, force): (PathBuf, bool, bool)| {
             outputs::check(&path, Content::Csv, &sources, resume || force).map_err(outputs::suggest_resuming)?;

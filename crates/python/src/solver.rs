@@ -17,6 +17,17 @@ use crate::errors::parse;
 use crate::frame::{Frame, Rows};
 use crate::work;
 
+/// Each estimate of a budget rounded to its error, and the headline of a picture.
+pub type Texts = HashMap<String, String>;
+
+pub fn texts_of(budget: &potbox::Budget) -> Texts {
+    let as_given = summary::estimates(budget).map(|(name, estimate)| (name.into(), estimate.to_string()));
+    let solenoidal = summary::solenoidal_estimates(budget)
+        .map(|(name, estimate)| (format!("solenoidal/{name}"), estimate.to_string()));
+    let headline = ("headline".into(), summary::headline(budget).join("\n"));
+    as_given.into_iter().chain(solenoidal).chain([headline]).collect()
+}
+
 #[pyclass(frozen, module = "potbox._native")]
 pub struct Solver(potbox::Solver);
 
@@ -51,14 +62,14 @@ impl Solver {
         })
     }
 
-    /// The JSON, the report, and the texts: each estimate rounded to its error, and the headline of a picture.
+    /// The JSON, the report, and the texts.
     fn budget(
         &self,
         py: Python<'_>,
         frame: Frame,
         components: Components,
         threads: Option<i64>,
-    ) -> PyResult<(String, Rows, HashMap<String, String>)> {
+    ) -> PyResult<(String, Rows, Texts)> {
         let (solver, mut about) = (self.0.clone(), frame.about()?);
         work::run(py, threads, move || {
             // The library copies a field whose vertical lines are strided.
@@ -66,11 +77,7 @@ impl Solver {
             Need::BUDGET.and(if strided { Need::FIELD } else { Need::NOTHING }).require(&about.grid)?;
             let budget = about.budget(&solver, field_view(&about.grid, &components)?)?;
             let (record, report) = summary::budget(&mut about, solver.method(), &budget);
-            let as_given = summary::estimates(&budget).map(|(name, estimate)| (name.into(), estimate.to_string()));
-            let solenoidal = summary::solenoidal_estimates(&budget)
-                .map(|(name, estimate)| (format!("solenoidal/{name}"), estimate.to_string()));
-            let headline = ("headline".into(), summary::headline(&budget).join("\n"));
-            Ok((record.to_string(), report.0, as_given.into_iter().chain(solenoidal).chain([headline]).collect()))
+            Ok((record.to_string(), report.0, texts_of(&budget)))
         })
     }
 }

@@ -8,19 +8,23 @@ use std::array::from_fn;
 use potbox_grid::lines::{Lines, Room, Rule, add_products, dot, map_slabs};
 use potbox_grid::stencil::Stencil;
 use potbox_grid::{Axis, Face, NormalField, Side};
+use rayon::prelude::*;
 
 use crate::devore::on_face;
 
 /// A field by lines, with its normal component on the faces.
 pub type Bounded<'a> = (&'a dyn Lines, &'a NormalField);
 
-/// For each face's gauge, ∫A·C with A the vector potential of C itself, and with A that of `source`.
-pub fn helicities(rule: &Rule, field: Bounded, source: Bounded) -> [[f64; 2]; 6] {
-    let by_axis = Axis::ALL.map(|axis| along(rule, field, source, axis));
-    Face::ALL.map(|face| by_axis[face.axis().index()][face.side() as usize])
+/// For each rule and each face's gauge, ∫A·C with A the vector potential of C itself, and with A that of `source`.
+pub fn helicities(rules: &[&Rule], field: Bounded, source: Bounded) -> Vec<[[f64; 2]; 6]> {
+    let by_axis = Axis::ALL.map(|axis| along(rules, field, source, axis));
+    (0..rules.len())
+        .map(|rule| Face::ALL.map(|face| by_axis[face.axis().index()][rule][face.side() as usize]))
+        .collect()
 }
 
-/// What one sheet of lines along the axis gives, with each line weighted by its share of the face.
+/// What one sheet of lines along the axis gives by one rule, with each line weighted by its share of the sheet.
+#[derive(Default)]
 struct Sheet {
     /// For each source, ∫A·C from the low face, and what starting from the high face takes from that.
     products: [[f64; 2]; 2],
@@ -30,56 +34,59 @@ struct Sheet {
 
 /// The same for the low and the high face of one axis.
 pub(crate) fn along(
-    rule: &Rule,
+    rules: &[&Rule],
     (field, own_faces): Bounded,
     (source, source_faces): Bounded,
     w: Axis,
-) -> [[f64; 2]; 2] {
+) -> Vec<[[f64; 2]; 2]> {
     let (grid, [u, v]) = (field.grid(), w.others());
     let shape = grid.shape();
-    let work = Work { rule, field, source, w, transposed: rule.cells[w.index()].transposed(shape[w.index()]) };
-    let scratch =
-        || Scratch { rooms: from_fn(|_| Room::on(grid)), line: vec![0.0; shape[2]], kept: Default::default() };
+    let transposed: Vec<Stencil> =
+        rules.iter().map(|rule| rule.cells[w.index()].transposed(shape[w.index()])).collect();
+    let work = Work { rules, field, source, w, transposed };
     let sheets = map_slabs(
         shape[u.index()],
-        scratch,
+        || Scratch { rooms: from_fn(|_| Room::on(grid)), line: vec![0.0; shape[2]], kept: Default::default() },
         #[inline(always)]
         |scratch, index| if w == Axis::Z { work.vertical(index, scratch) } else { work.horizontal(index, scratch) },
     );
-    let (across, down) = (&rule.weights[u.index()], &rule.weights[v.index()]);
-    let integral = |side: Side, which: usize| {
-        let face = Face::new(w, side);
-        let start = on_face(&rule.cells, face, [own_faces, source_faces][which].face(face));
-        let start = start.each_ref().map(|component| component.as_standard_layout());
-        let of_sheet = |(index, sheet): (usize, &Sheet)| {
-            let [from_low, shift] = sheet.products[which];
-            let on_face =
-                |c: usize| (0..down.len()).map(|n| down[n] * start[c][[index, n]] * sheet.totals[c][n]).sum::<f64>();
-            across[index]
-                * (w.handedness() * (from_low - f64::from(side == Side::High) * shift) + on_face(0) + on_face(1))
+    let integral = |task: usize| {
+        let (rule, side, which) = (task / 4, Side::ALL[task / 2 % 2], task % 2);
+        let (face, across, down) =
+            (Face::new(w, side), &rules[rule].weights[u.index()], &rules[rule].weights[v.index()]);
+        let normal = [own_faces, source_faces][which].face(face);
+        let start = normal.iter().any(|&value| value != 0.0).then(|| on_face(&rules[rule].cells, face, normal));
+        let of_sheet = |(index, sheet): (usize, &Vec<Sheet>)| {
+            let ([from_low, shift], totals) = (sheet[rule].products[which], &sheet[rule].totals);
+            let terms = start.iter().flatten().zip(totals).flat_map(|(start, totals)| {
+                start
+                    .row(index)
+                    .into_iter()
+                    .zip(totals)
+                    .zip(down)
+                    .map(|((start, total), weight)| weight * start * total)
+            });
+            across[index] * (w.handedness() * (from_low - f64::from(side == Side::High) * shift) + terms.sum::<f64>())
         };
         sheets.iter().enumerate().map(of_sheet).sum()
     };
-    let (low, high) = rayon::join(
-        || [0, 1].map(|which| integral(Side::Low, which)),
-        || [0, 1].map(|which| integral(Side::High, which)),
-    );
-    [low, high]
+    let integrals: Vec<f64> = (0..4 * rules.len()).into_par_iter().map(integral).collect();
+    integrals.as_chunks().0.iter().map(|&[a, b, c, d]| [[a, b], [c, d]]).collect()
 }
 
 struct Work<'a> {
-    rule: &'a Rule,
+    rules: &'a [&'a Rule],
     field: &'a dyn Lines,
     source: &'a dyn Lines,
     w: Axis,
-    transposed: Stencil,
+    transposed: Vec<Stencil>,
 }
 
 struct Scratch {
     rooms: [Vec<f64>; 4],
     line: Vec<f64>,
-    /// C's two components, and their weighted sums over all that lies beyond each cell.
-    kept: [Vec<f64>; 4],
+    /// On a sheet: the two components of C, then those of the source, then C's weighted sums beyond each cell.
+    kept: [Vec<f64>; 5],
 }
 
 /// Component c of A is this sign times the running integral of the other tangential component, times the handedness.
@@ -88,63 +95,73 @@ const SIGNS: [f64; 2] = [1.0, -1.0];
 impl Work<'_> {
     /// A sheet of lines along x or y, which are handled side by side.
     #[inline(always)]
-    fn horizontal(&self, index: usize, Scratch { rooms: [room, ..], line, kept }: &mut Scratch) -> Sheet {
-        let (weights, heights, components) =
-            (&self.rule.weights[self.w.index()], &self.rule.weights[2], self.w.others());
-        let (nodes, nz) = (weights.len(), heights.len());
-        let at = |node: usize| if self.w == Axis::X { [node, index] } else { [index, node] };
+    fn horizontal(&self, index: usize, Scratch { rooms: [room, ..], line, kept }: &mut Scratch) -> Vec<Sheet> {
+        let (nodes, nz) = (self.field.grid().shape()[self.w.index()], line.len());
         kept.iter_mut().for_each(|sheet| sheet.resize(nodes * nz, 0.0));
-        let (values, beyond) = kept.split_at_mut(2);
-        let mut totals: [Vec<f64>; 2] = from_fn(|_| vec![0.0; nz]);
-        for (node, c) in (0..nodes).rev().flat_map(|node| [(node, 0), (node, 1)]) {
-            let found = self.field.line(components[c], at(node), room);
-            values[c][node * nz..][..nz].copy_from_slice(found);
-            beyond[c][node * nz..][..nz].copy_from_slice(&totals[c]);
-            totals[c].iter_mut().zip(found).for_each(|(total, value)| *total += weights[node] * value);
+        let (values, beyond) = kept.split_at_mut(4);
+        for node in 0..nodes {
+            let at = if self.w == Axis::X { [node, index] } else { [index, node] };
+            for (n, sheet) in values.iter_mut().enumerate() {
+                let found = [self.field, self.source][n / 2].line(self.w.others()[n % 2], at, room);
+                sheet[node * nz..][..nz].copy_from_slice(found);
+            }
         }
-        let [mut own, mut mixed, mut shift] = from_fn(|_| vec![0.0; nz]);
-        for (node, c) in (0..nodes).flat_map(|node| [(node, 0), (node, 1)]) {
-            self.transposed.across_with(node, |cell| &beyond[c][cell * nz..][..nz], line);
-            let source = self.source.line(components[1 - c], at(node), room);
-            add_products(&mut own, SIGNS[c], line, &values[1 - c][node * nz..][..nz]);
-            add_products(&mut mixed, SIGNS[c], line, source);
-            add_products(&mut shift, SIGNS[c] * weights[node], &totals[c], source);
+        let mut sheets = Vec::new();
+        for (rule, transposed) in self.rules.iter().zip(&self.transposed) {
+            let (weights, heights) = (&rule.weights[self.w.index()], &rule.weights[2]);
+            let [mut own, mut mixed, mut shift] = from_fn(|_| vec![0.0; nz]);
+            let mut totals: [Vec<f64>; 2] = from_fn(|_| vec![0.0; nz]);
+            for (c, total) in totals.iter_mut().enumerate() {
+                let rows = beyond[0].chunks_exact_mut(nz).zip(values[c].chunks_exact(nz)).zip(weights);
+                for ((beyond, values), weight) in rows.rev() {
+                    for ((beyond, total), value) in beyond.iter_mut().zip(total.iter_mut()).zip(values) {
+                        (*beyond, *total) = (*total, *total + weight * value);
+                    }
+                }
+                let rows = values[1 - c].chunks_exact(nz).zip(values[3 - c].chunks_exact(nz));
+                for (node, (partner, source)) in rows.enumerate() {
+                    transposed.across_with(node, |cell| &beyond[0][cell * nz..][..nz], line);
+                    add_products(&mut own, SIGNS[c], line, partner);
+                    add_products(&mut mixed, SIGNS[c], line, source);
+                    add_products(&mut shift, SIGNS[c] * weights[node], total, source);
+                }
+            }
+            // For C itself the two components' shifts cancel.
+            let products = [[dot(&own, heights), 0.0], [dot(&mixed, heights), dot(&shift, heights)]];
+            sheets.push(Sheet { products, totals });
         }
-        // For C itself the two components' shifts cancel.
-        Sheet { products: [[dot(&own, heights), 0.0], [dot(&mixed, heights), dot(&shift, heights)]], totals }
+        sheets
     }
 
     /// The vertical lines of one slab.
     #[inline(always)]
-    fn vertical(
-        &self,
-        i: usize,
-        Scratch { rooms: [a, b, c, d], line, kept: [beyond_x, beyond_y, ..] }: &mut Scratch,
-    ) -> Sheet {
-        let (across, weights) = (&self.rule.weights[1], &self.rule.weights[2]);
-        let nz = weights.len();
-        let [mut own, mut mixed, mut shift] = from_fn(|_| vec![0.0; nz]);
-        let mut totals: [Vec<f64>; 2] = Default::default();
+    fn vertical(&self, i: usize, scratch: &mut Scratch) -> Vec<Sheet> {
+        let Scratch { rooms: [a, b, c, d], line, kept: [beyond_x, beyond_y, ..] } = scratch;
+        let [_, ny, nz] = self.field.grid().shape();
+        let mut sheets: Vec<Sheet> = self.rules.iter().map(|_| Sheet::default()).collect();
         [&mut *beyond_x, &mut *beyond_y].into_iter().for_each(|sums| sums.resize(nz, 0.0));
-        for (j, &share) in across.iter().enumerate() {
+        for j in 0..ny {
             let values = [self.field.line(Axis::X, [i, j], a), self.field.line(Axis::Y, [i, j], b)];
             let sources = [self.source.line(Axis::X, [i, j], c), self.source.line(Axis::Y, [i, j], d)];
-            let mut sums = [0.0; 2];
-            let terms = weights.iter().zip(values[0].iter().zip(values[1]));
-            for ((x, y), (weight, (along_x, along_y))) in beyond_x.iter_mut().zip(beyond_y.iter_mut()).zip(terms).rev()
-            {
-                [*x, *y] = sums;
-                sums = [sums[0] + weight * along_x, sums[1] + weight * along_y];
-            }
-            for (c, beyond) in [&*beyond_x, &*beyond_y].into_iter().enumerate() {
-                self.transposed.along(&beyond[..nz - 1], line);
-                add_products(&mut own, SIGNS[c] * share, line, values[1 - c]);
-                add_products(&mut mixed, SIGNS[c] * share, line, sources[1 - c]);
-                add_products(&mut shift, SIGNS[c] * share * sums[c], weights, sources[1 - c]);
-                totals[c].push(sums[c]);
+            for ((rule, transposed), sheet) in self.rules.iter().zip(&self.transposed).zip(&mut sheets) {
+                let (weights, mut sums) = (&rule.weights[2], [0.0; 2]);
+                let terms = weights.iter().zip(values[0].iter().zip(values[1]));
+                for ((x, y), (weight, (along_x, along_y))) in
+                    beyond_x.iter_mut().zip(beyond_y.iter_mut()).zip(terms).rev()
+                {
+                    [*x, *y] = sums;
+                    sums = [sums[0] + weight * along_x, sums[1] + weight * along_y];
+                }
+                for (c, beyond) in [&*beyond_x, &*beyond_y].into_iter().enumerate() {
+                    transposed.along(&beyond[..nz - 1], line);
+                    let share = SIGNS[c] * rule.weights[1][j];
+                    sheet.products[0][0] += share * dot(line, values[1 - c]);
+                    sheet.products[1][0] += share * dot(line, sources[1 - c]);
+                    sheet.products[1][1] += share * sums[c] * dot(weights, sources[1 - c]);
+                    sheet.totals[c].push(sums[c]);
+                }
             }
         }
-        let [own, mixed, shift] = [own, mixed, shift].map(|sums| sums.iter().sum());
-        Sheet { products: [[own, 0.0], [mixed, shift]], totals }
+        sheets
     }
 }

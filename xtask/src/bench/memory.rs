@@ -29,11 +29,16 @@ pub fn run(options: &Options) -> Result<()> {
         Job::Fourier => drop(problem.everything(Method::Fourier)?),
         Job::Budget => drop(potbox::budget(&problem.cube()?, Units::default())?),
     }
+    println!("{}", high_water_mark()?);
+    Ok(())
+}
+
+/// The peak resident memory of this process so far, in bytes.
+pub fn high_water_mark() -> Result<f64> {
     let status = std::fs::read_to_string("/proc/self/status")?;
     let line =
         status.lines().find_map(|line| line.strip_prefix("VmHWM:")).context("the system gives no peak memory")?;
-    println!("{}", line.trim().trim_end_matches(" kB"));
-    Ok(())
+    Ok(1024.0 * line.trim().trim_end_matches(" kB").parse::<f64>()?)
 }
 
 /// The peak resident memory of a whole process that runs the job, in bytes.
@@ -43,5 +48,5 @@ pub fn peak_of(job: Job) -> Result<f64> {
         .env("RAYON_NUM_THREADS", rayon::current_num_threads().to_string())
         .output()?;
     ensure!(output.status.success(), "{}", String::from_utf8_lossy(&output.stderr));
-    Ok(1024.0 * String::from_utf8(output.stdout)?.trim().parse::<f64>()?)
+    Ok(String::from_utf8(output.stdout)?.trim().parse::<f64>()?)
 }

@@ -1,5 +1,6 @@
 //! Speed and memory, each as a ratio to a peer or a baseline from the same run.
 
+mod force_free;
 mod lines;
 pub mod memory;
 mod peers;
@@ -26,6 +27,7 @@ enum Part {
     Points,
     Budget,
     Lines,
+    ForceFree,
     Files,
     Python,
 }
@@ -37,6 +39,8 @@ pub struct Options {
     /// The field for the part `lines` [default: the model active-region]
     #[arg(long, value_name = "FILE")]
     cube: Option<std::path::PathBuf>,
+    #[command(flatten)]
+    force_free: force_free::Options,
     /// Timed rounds. Within a round, the jobs of a part take turns
     #[arg(long, default_value_t = 7)]
     rounds: usize,
@@ -62,6 +66,11 @@ struct Bench {
 pub fn run(options: &Options) -> Result<()> {
     rayon::ThreadPoolBuilder::new().num_threads(options.threads).build_global()?;
     let parts = if options.parts.is_empty() { Part::value_variants() } else { &options.parts };
+    if parts == [Part::ForceFree] {
+        // It has its own peer and its own tables.
+        let mut targets = Targets::default();
+        return force_free::run(&options.force_free, &mut targets).and_then(|()| targets.finish());
+    }
     let title = format!("Medians of {} rounds on {} thread(s)", options.rounds, rayon::current_num_threads());
     let mut bench = Bench {
         rounds: options.rounds,
@@ -78,6 +87,7 @@ pub fn run(options: &Options) -> Result<()> {
             Part::Points => bench.points()?,
             Part::Budget => bench.budget()?,
             Part::Lines => lines::run(options.cube.as_deref(), options.rounds, &mut bench.table, &mut bench.targets)?,
+            Part::ForceFree => force_free::run(&options.force_free, &mut bench.targets)?,
             Part::Files => bench.files()?,
             Part::Python => bench.python()?,
         }

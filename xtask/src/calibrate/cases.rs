@@ -44,7 +44,8 @@ impl Case {
         let (size, cell) = (random.log_uniform(20.0, 60.0), random.log_uniform(0.01, 10.0));
         let shape = from_fn(|_| (size * random.log_uniform(0.7, 1.4)) as usize);
         let even = Grid::new(shape, from_fn(|_| cell * random.log_uniform(0.7, 1.4)))?;
-        let is_stretched = sampling == Sampling::StretchedNodes || (sampling == Sampling::Cells && seed % 4 < 2);
+        let is_stretched =
+            sampling == Sampling::StretchedNodes || (sampling == Sampling::Cells && random.integer(0, 1) == 0);
         let grid = if is_stretched { stretched(random, &even)? } else { even };
         let from_magnetogram = fault == Fault::PixelScale || random.integer(0, 3) == 0;
         let potential = if from_magnetogram { patch(random, &grid, magnetogram)? } else { sources(random, &grid)? };

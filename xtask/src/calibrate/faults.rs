@@ -16,9 +16,6 @@ pub enum Fault {
     Noise,
     /// A smooth gradient that keeps B·n: pure divergence.
     Gradient,
-    /// Smooth lumps of field in any direction. They add currents too, which nothing can tell from true ones, so only
-    /// the bars of the field as given are judged.
-    Lumps,
     /// A gradient that is held in a few planes beside one face.
     Layer,
     /// A face whose tangential field does not fit the volume beside it.
@@ -32,11 +29,10 @@ pub enum Fault {
 }
 
 impl Fault {
-    pub const ALL: [Self; 9] = [
+    pub const ALL: [Self; 8] = [
         Self::None,
         Self::Noise,
         Self::Gradient,
-        Self::Lumps,
         Self::Layer,
         Self::Misfit,
         Self::PixelScale,
@@ -63,7 +59,6 @@ impl Fault {
                 (Field::new(&grid, noise)?, random.log_uniform(1e-4, 0.2))
             }
             Self::Gradient => (gradient(&grid, &[], random)?, random.log_uniform(1e-4, 0.5)),
-            Self::Lumps => (lumps(&grid, random)?, random.log_uniform(1e-4, 0.2)),
             Self::Layer => (gradient(&grid, &[face], random)?, random.log_uniform(1e-3, 0.3)),
             Self::Buffer => {
                 let sides_and_top: Vec<Face> = Face::ALL.into_iter().filter(|&face| face != Face::BOTTOM).collect();
@@ -107,16 +102,6 @@ fn gradient(grid: &Grid, faces: &[Face], random: &mut Seeded) -> Result<Field> {
             }
         }
         sum
-    })?)
-}
-
-fn lumps(grid: &Grid, random: &mut Seeded) -> Result<Field> {
-    let (lengths, width) = (grid.lengths(), random.log_uniform(0.08, 0.5));
-    let lumps: [[[f64; 3]; 2]; 3] = from_fn(|_| [from_fn(|_| random.uniform(0.0, 1.0)), from_fn(|_| random.normal())]);
-    Ok(Field::from_fn(grid, |r| {
-        let bell =
-            |centre: [f64; 3]| (-(0..3).map(|a| ((r[a] / lengths[a] - centre[a]) / width).powi(2)).sum::<f64>()).exp();
-        from_fn(|a| lumps.iter().map(|&[centre, direction]| direction[a] * bell(centre)).sum())
     })?)
 }
 

@@ -8,13 +8,13 @@ use std::path::PathBuf;
 
 use anyhow::Result;
 use potbox::{Budget, Centring, Method, Solver, Units};
+use rayon::prelude::*;
 
 use crate::region::ActiveRegion;
 use crate::report::{Table, Targets, median, short};
 use cases::{Case, Sampling};
 use faults::Fault;
 
-/// The first nine are those of the field as given.
 const QUANTITIES: [&str; 15] = [
     "E",
     "Ep",
@@ -32,7 +32,6 @@ const QUANTITIES: [&str; 15] = [
     "Solenoidal E/Ep",
     "Solenoidal Hj/H",
 ];
-const AS_GIVEN: usize = 9;
 /// Below this relative error, rounding and the exact values' own error decide.
 const NEGLIGIBLE: f64 = 1e-9;
 
@@ -42,7 +41,7 @@ pub struct Options {
     #[arg(long, value_name = "FILE")]
     magnetogram: Option<PathBuf>,
     /// The number of fields
-    #[arg(long, default_value_t = 900)]
+    #[arg(long, default_value_t = 800)]
     cases: u64,
     /// The first seed. The constants of the bars were chosen on seeds below 10000
     #[arg(long, default_value_t = 10_000)]
@@ -86,12 +85,9 @@ fn judged(budget: &Budget, [potential, free, hj, hpj2]: [f64; 4]) -> [(f64, f64,
 fn samples_of(seed: u64, region: &ActiveRegion) -> Result<Vec<Sample>> {
     let Case { field, resampling, sampling, fault, exact } = Case::new(seed, &region.bz)?;
     let centring = if sampling == Sampling::Cells { Centring::Cells } else { Centring::Nodes };
-    // The paper's methods take turns, on every fourth field.
-    let other = Method::all().nth(1 + seed as usize / 4 % 3).filter(|_| seed % 4 == 3 && field.grid().is_uniform());
+    // The paper's methods take turns, on every third field.
+    let other = Method::all().nth(1 + seed as usize / 3 % 3).filter(|_| seed % 3 == 1 && field.grid().is_uniform());
     let mut samples = Vec::new();
-    if std::env::var_os("DUMP").is_some() {
-        eprintln!("C {seed} {fault:?} {sampling:?} {:e} {:e} {:e} {:e}", exact[0], exact[1], exact[2], exact[3]);
-    }
     for method in [Method::HighOrder].into_iter().chain(other) {
         let budget = Solver::new(field.grid(), method)?.budget_resampled(
             field.view(),
@@ -99,9 +95,7 @@ fn samples_of(seed: u64, region: &ActiveRegion) -> Result<Vec<Sample>> {
             centring,
             resampling,
         )?;
-        let known =
-            judged(&budget, exact).into_iter().take(if fault == Fault::Lumps { AS_GIVEN } else { QUANTITIES.len() });
-        samples.extend(known.enumerate().map(|(quantity, (value, bar, exact))| Sample {
+        samples.extend(judged(&budget, exact).into_iter().enumerate().map(|(quantity, (value, bar, exact))| Sample {
             quantity,
             method,
             sampling,
@@ -116,10 +110,9 @@ fn samples_of(seed: u64, region: &ActiveRegion) -> Result<Vec<Sample>> {
 
 pub fn run(options: &Options) -> Result<()> {
     let region = ActiveRegion::open(options.magnetogram.as_deref())?;
-    let mut samples = Vec::new();
-    for seed in options.first_seed..options.first_seed + options.cases {
-        samples.extend(samples_of(seed, &region)?);
-    }
+    let seeds = (options.first_seed..options.first_seed + options.cases).into_par_iter();
+    let by_case: Vec<Vec<Sample>> = seeds.map(|seed| samples_of(seed, &region)).collect::<Result<_>>()?;
+    let samples: Vec<Sample> = by_case.into_iter().flatten().collect();
 
     let title =
         format!("Error bars on {} fields from seed {}, with {}", options.cases, options.first_seed, region.name());

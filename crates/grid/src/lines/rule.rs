@@ -20,8 +20,20 @@ impl Rule {
 
     /// Polynomials that lean on a face have no more than that face's degree.
     pub fn tapered(grid: &Grid, degree: usize, at_face: impl Fn(Face) -> usize) -> Self {
+        Self::leaving_out(grid, degree, at_face, |_| false)
+    }
+
+    /// The same without the nodes of some faces, wherever that leaves enough.
+    pub fn leaving_out(
+        grid: &Grid,
+        degree: usize,
+        at_face: impl Fn(Face) -> usize,
+        left_out: impl Fn(Face) -> bool,
+    ) -> Self {
         let cells = Axis::ALL.map(|axis| {
-            Stencil::cell_integral(grid, axis, degree, Side::ALL.map(|side| at_face(Face::new(axis, side))))
+            let faces = Side::ALL.map(|side| Face::new(axis, side));
+            let skipped = faces.map(|face| usize::from(left_out(face) && grid.shape()[axis.index()] > 3));
+            Stencil::cell_integral_from(grid, axis, degree, faces.map(&at_face), skipped)
         });
         let weights = cells.each_ref().map(|cells| {
             let mut weights = vec![0.0; cells.outputs() + 1];

@@ -29,7 +29,7 @@ pub enum Storage<'a> {
 }
 
 impl Scalar {
-    /// Room for the potential of a field whose values are about `size`, to about 1e-6 of that potential.
+    /// Room for the potential of a field whose values are about `size`.
     pub fn for_field(grid: &Grid, size: f64) -> Result<Self, Error> {
         let [finest, coarsest] =
             [f64::min, f64::max].map(|pick| grid.spacing().into_iter().reduce(pick).unwrap_or(1.0));
@@ -54,6 +54,11 @@ impl Scalar {
         let mut copy = Self::double(grid)?;
         copy.values.view_mut().into_shape_with_order(grid.shape()).expect("the size is the grid's").assign(&values);
         Ok(copy)
+    }
+
+    /// What a solve for this scalar may lose to rounding, as a share of its gradient.
+    pub fn precision(&self) -> f64 {
+        32.0 * if self.single_unit.is_some() { f32::EPSILON.into() } else { f64::EPSILON }
     }
 
     /// The values, for writing.

@@ -10,6 +10,8 @@ const TERMS: usize = 12;
 const SAMPLES: usize = 96;
 /// If the terms never fall below this share of the first, the data are rough, and no polynomial helps.
 const ROUGH: f64 = 0.1;
+/// A face is a misfit if taking it in makes the smallest term this many times larger.
+const MISFIT: f64 = 4.0;
 
 /// For each face, the mean square of each term of Newton's series for the slope, Δ^d B / d.
 #[derive(Debug, Clone)]
@@ -18,8 +20,13 @@ pub struct Smoothness([Vec<f64>; 6]);
 impl Smoothness {
     /// Measures a field near its faces.
     pub fn of(field: FieldView) -> Self {
+        Self::from_inside(field, 0)
+    }
+
+    /// The same without the `skipped` planes beside each face, wherever that leaves enough.
+    pub fn from_inside(field: FieldView, skipped: usize) -> Self {
         let sheets = |face: Face| field.components().map(|component| face.axis().sheets(component));
-        Self(Face::ALL.map(|face| squared_terms(field.grid(), face, &sheets(face))))
+        Self(Face::ALL.map(|face| squared_terms(field.grid(), face, skipped, &sheets(face))))
     }
 
     /// Measures the normal component on the four faces that meet each face, near their edges.
@@ -31,7 +38,7 @@ impl Smoothness {
                 along_rows.insert_axis(ndarray::Axis(0))
             };
             let sheets: Vec<_> = Face::ALL.into_iter().filter(|other| other.axis() != face.axis()).map(sheet).collect();
-            squared_terms(faces.grid(), face, &sheets)
+            squared_terms(faces.grid(), face, 0, &sheets)
         }))
     }
 
@@ -52,6 +59,14 @@ impl Smoothness {
         let least: f64 = self.0.iter().map(|terms| smallest(terms)).sum();
         if least == 0.0 { 0.0 } else { (least / first).sqrt() }
     }
+
+    /// Whether a face stands apart from the volume beside it, given the smoothness `inside` that leaves the faces out.
+    pub fn is_misfit(&self, inside: &Self, face: Face) -> bool {
+        let (with, without) = (&self.0[face.index()], &inside.0[face.index()]);
+        with.iter()
+            .zip(without)
+            .any(|(with, without)| *without == smallest(&inside.0[face.index()]) && *with > MISFIT * MISFIT * without)
+    }
 }
 
 fn smallest(terms: &[f64]) -> f64 {
@@ -70,10 +85,13 @@ fn best_degree(squares: &[f64]) -> usize {
 }
 
 /// The arrays' middle index runs along the normal of the face.
-fn squared_terms(grid: &Grid, face: Face, arrays: &[ArrayView3<f64>]) -> Vec<f64> {
+fn squared_terms(grid: &Grid, face: Face, skipped: usize, arrays: &[ArrayView3<f64>]) -> Vec<f64> {
     let w = face.axis();
     let (nodes, count) = (grid.in_cells(w), grid.shape()[w.index()]);
-    let inward: Vec<usize> = (0..count.min(TERMS + 1)).map(|depth| face.side().node(count).abs_diff(depth)).collect();
+    let skipped = skipped.min((count - 2) / 2);
+    let inward: Vec<usize> = (skipped..(count - skipped).min(skipped + TERMS + 1))
+        .map(|depth| face.side().node(count).abs_diff(depth))
+        .collect();
     let depths: Vec<f64> = inward.iter().map(|&node| (nodes[node] - nodes[inward[0]]).abs()).collect();
     // The divided difference of each order, times the distances that make it a term of the slope across the first cell.
     let weights_of = |order: usize| -> Vec<f64> {

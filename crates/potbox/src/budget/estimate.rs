@@ -10,9 +10,9 @@ use potbox_metrics::for_budget::Quantity;
 pub enum ErrorSource {
     /// Structure that the grid does not resolve, and the solver's own error.
     Resolution,
-    /// The order of the quadrature, and rounding.
+    /// The order of the quadrature, a face that does not fit the volume beside it, and rounding.
     Quadrature,
-    /// The spread of the six DeVore gauges.
+    /// The spread of the six DeVore gauges that the divergence does not explain.
     Gauge,
     /// The net flux that had to be removed.
     NetFlux,
@@ -82,19 +82,19 @@ impl Estimates {
         self.0[quantity as usize]
     }
 
-    /// E/Ep and its bar. Ep is part of E, so the bar is that of the free energy over Ep.
+    /// E/Ep and its bar. It is one plus the free energy over Ep, whose errors are all but independent.
     pub fn energy_ratio(&self) -> (f64, f64) {
-        let potential = self.of(Quantity::PotentialEnergy);
-        (
-            ratio(self.of(Quantity::Energy).value, potential.value),
-            error_of_ratio(self.of(Quantity::FreeEnergy), potential),
-        )
+        let (free, potential) = (self.of(Quantity::FreeEnergy), self.of(Quantity::PotentialEnergy));
+        let moves = [free.error(), ratio(free.value, potential.value) * potential.error()];
+        (ratio(self.of(Quantity::Energy).value, potential.value), error_of_ratio(moves, potential))
     }
 
-    /// |Hj|/|H| and its bar.
+    /// |Hj|/|H| and its bar, from those of Hj and 2Hpj, which H is the sum of.
     pub fn helicity_ratio(&self) -> (f64, f64) {
         let (part, whole) = (self.of(Quantity::HelicityJ), self.of(Quantity::Helicity));
-        (ratio(part.value, whole.value).abs(), error_of_ratio(part, whole))
+        let share = ratio(part.value, whole.value);
+        let moves = [(1.0 - share) * part.error(), share * self.of(Quantity::HelicityPj2).error()];
+        (share.abs(), error_of_ratio(moves, whole))
     }
 
     /// These values, with the bars of `better` ones widened to reach from here.
@@ -111,10 +111,10 @@ pub(super) fn ratio(part: f64, whole: f64) -> f64 {
     if whole == 0.0 { f64::NAN } else { part / whole }
 }
 
-/// The most that a ratio can move within the two bars.
-fn error_of_ratio(part: Estimate, whole: Estimate) -> f64 {
-    let size = ratio(part.value, whole.value).abs();
-    (part.error() + size * whole.error()) / (whole.value.abs() - whole.error()).max(0.0)
+/// From what each of two errors does to the numerator. There is no bound if the denominator may be zero.
+fn error_of_ratio([one, other]: [f64; 2], denominator: Estimate) -> f64 {
+    let size = denominator.value.abs();
+    if denominator.error() >= size { f64::INFINITY } else { one.hypot(other) / size }
 }
 
 /// Shows the error rounded up to two digits, and the value to the same place: `(1.2345 ± 0.0012)e32 erg`.

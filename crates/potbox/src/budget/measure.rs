@@ -7,8 +7,10 @@ use potbox_fd_poisson::Poisson;
 use potbox_fd_poisson::parts::{Projection, potential_of_divergence, potential_of_faces};
 use potbox_grid::lines::{Difference, Lines, Rule, Scalar, Smoothness};
 use potbox_grid::stencil::derivatives;
-use potbox_grid::{Differences, Field, FieldView, NormalField, Quadrature, interpolate};
-use potbox_metrics::for_budget::{AsGiven, Evidence, SolenoidalPart, decomposition, over_box, profiles_by_rule};
+use potbox_grid::{Differences, Face, Field, FieldView, NormalField, Quadrature, interpolate};
+use potbox_metrics::for_budget::{
+    AsGiven, Evidence, SolenoidalPart, decomposition, over_box, over_box_by_rule, profiles_by_rule,
+};
 use potbox_metrics::{Decomposition, EnergyProfiles};
 use potbox_vecpot::gauges::helicities;
 
@@ -34,7 +36,7 @@ impl Measured {
         let coarse = coarse_part(solver, field)?;
         let (poisson, rule, trapezoid) = (Poisson::new(grid), Rule::new(grid, DEGREE), Rule::new(grid, 1));
         let faces = NormalField::of(field);
-        let size = faces.peak().max((coarse.products[0][0] / grid.lengths().iter().product::<f64>()).sqrt());
+        let size = faces.peak().max((coarse.energies[0][1].abs() / grid.lengths().iter().product::<f64>()).sqrt());
         let published = second_order_parts(&poisson, field, &faces, &trapezoid, size)?;
 
         let mut split = Split::new(solver, field, &faces)?;
@@ -42,7 +44,7 @@ impl Measured {
         let [profiles, plain] = <[_; 2]>::try_from(profiles_by_rule(field, current, &[&rule, &trapezoid]))
             .expect("there is one for each rule");
         // ∫A·Bj = Hj + Hpj
-        let in_gauges = helicities(&rule, (&current, &NormalField::of(current)), (&field, &faces));
+        let in_gauges = helicities(&[&rule], (&current, &NormalField::of(current)), (&field, &faces))[0];
         let as_given = AsGiven {
             energies: profiles.integrals(),
             helicities: in_gauges.map(|[own, whole]| [own, 2.0 * (whole - own)]),
@@ -51,16 +53,16 @@ impl Measured {
         let (mut psi, stencils) = (Scalar::for_field(grid, size)?, derivatives(grid, Differences::DEFAULT_ORDER));
         let mut with_gradient = |part: &dyn Lines| -> Result<[f64; 3], Error> {
             potential_of_divergence(&poisson, part, &stencils, &mut psi)?;
-            Ok(over_box(&psi.gradient(1.0, &stencils, None), part, [&rule])[0])
+            Ok(over_box(&psi.gradient(1.0, &stencils, None), part, &rule))
         };
         let parts = [with_gradient(&Difference(&field, &current))?, with_gradient(&current)?];
         let evidence = Evidence {
             grid: *grid,
             tolerance: solver.tolerance(),
             resampling,
+            precision: psi.precision(),
             imbalance: split.net_flux.imbalance(),
-            gradient_energy: (parts[0][0] + parts[1][0]).abs() / (8.0 * PI),
-            fine: split.solenoidal_part(field, &mut psi)?,
+            fine: split.solenoidal_part(field, &mut psi, true)?,
             coarse,
             as_given,
         };
@@ -91,12 +93,14 @@ impl Split {
     }
 
     /// Also clears the net flux from the faces of the current-carrying part.
-    fn solenoidal_part(&mut self, field: FieldView, psi: &mut Scalar) -> Result<SolenoidalPart, Error> {
+    fn solenoidal_part(
+        &mut self,
+        field: FieldView,
+        psi: &mut Scalar,
+        with_variants: bool,
+    ) -> Result<SolenoidalPart, Error> {
         let (grid, closed) = (field.grid(), self.balanced.map(|_, _| 0.0));
-        if std::env::var_os("KEEP").is_none() {
-            self.current.set_normal(&closed)?;
-        }
-        let closed = NormalField::of(&self.current);
+        self.current.set_normal(&closed)?;
         let current = self.current.view();
         let (of_field, of_current) = rayon::join(|| Smoothness::of(field), || Smoothness::of(current));
         let projection = Projection::new(grid, &of_current)?;
@@ -104,16 +108,29 @@ impl Split {
 
         let gradient = psi.gradient(1.0, &projection.gradient, None);
         let (solenoidal, potential) = (Difference(&current, &gradient), Difference(&field, &current));
-        let rules = [0, -2, 2].map(|step| {
-            Rule::tapered(grid, DEGREE.saturating_add_signed(step), |face| {
-                (of_field.degree_at(face) | 1).min(DEGREE).saturating_add_signed(step)
-            })
-        });
-        let in_gauges = helicities(&rules[0], (&solenoidal, &closed), (&potential, &self.balanced));
+        let fitted = |step: isize| {
+            let at_face = |face| (of_field.degree_at(face) | 1).min(DEGREE).saturating_add_signed(step);
+            Rule::tapered(grid, DEGREE.saturating_add_signed(step), at_face)
+        };
+        // In the order of `Variant`.
+        let (mut rules, mut for_helicity) = (vec![fitted(0)], 1);
+        if with_variants {
+            let (inside, current_inside) =
+                rayon::join(|| Smoothness::from_inside(field, 1), || Smoothness::from_inside(current, 1));
+            let without = |left_out: &dyn Fn(Face) -> bool| {
+                let at_face = |face| if left_out(face) { &inside } else { &of_field }.degree_at(face) | 1;
+                Rule::leaving_out(grid, DEGREE, at_face, left_out)
+            };
+            let is_misfit = |face| of_current.is_misfit(&current_inside, face);
+            rules.extend([without(&|_| true), without(&is_misfit), fitted(-2), fitted(2)]);
+            for_helicity = if Face::ALL.into_iter().any(is_misfit) { 3 } else { 2 };
+        }
+        let rules: Vec<&Rule> = rules.iter().collect();
+        let in_gauges = helicities(&rules[..for_helicity], (&solenoidal, &closed), (&potential, &self.balanced));
+        let energies = over_box_by_rule(&solenoidal, &potential, &rules).into_iter();
         Ok(SolenoidalPart {
-            products: over_box(&solenoidal, &potential, rules.each_ref()).map(|sums| sums.map(|sum| sum / (8.0 * PI))),
-            helicities: in_gauges.map(|[own, mixed]| [own, 2.0 * mixed]),
-            fine_gradient: spectrum.fine / (8.0 * PI),
+            energies: energies.map(|[free, _, potential]| [potential, free].map(|sum| sum / (8.0 * PI))).collect(),
+            helicities: in_gauges.into_iter().map(|gauges| gauges.map(|[own, mixed]| [own, 2.0 * mixed])).collect(),
             finest_gradient: spectrum.finest / (8.0 * PI),
             roughness: [of_field.roughness(), of_current.roughness()],
         })
@@ -125,7 +142,7 @@ fn coarse_part(solver: &Solver, field: FieldView) -> Result<SolenoidalPart, Erro
     let coarse = interpolate::resample(field, field.grid().shape().map(|nodes| nodes.div_ceil(2).max(3)))?;
     let solver = Solver::with_tolerance(coarse.grid(), solver.method(), solver.tolerance())?;
     let mut split = Split::new(&solver, coarse.view(), &NormalField::of(&coarse))?;
-    split.solenoidal_part(coarse.view(), &mut Scalar::double(coarse.grid())?)
+    split.solenoidal_part(coarse.view(), &mut Scalar::double(coarse.grid())?, false)
 }
 
 /// The products of Bp and of Bj with their gradient parts, with every step of second order, Bp included.
@@ -143,7 +160,7 @@ fn second_order_parts(
     let potential = phi.gradient(-1.0, &stencils, Some(faces));
     let mut with_gradient = |part: &dyn Lines| -> Result<[f64; 3], Error> {
         potential_of_divergence(poisson, part, &stencils, &mut psi)?;
-        Ok(over_box(&psi.gradient(1.0, &stencils, Some(&closed)), part, [trapezoid])[0])
+        Ok(over_box(&psi.gradient(1.0, &stencils, Some(&closed)), part, trapezoid))
     };
     Ok([with_gradient(&potential)?, with_gradient(&Difference(&field, &potential))?])
 }

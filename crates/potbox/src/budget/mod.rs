@@ -116,7 +116,7 @@ fn estimates(Measured { evidence, .. }: &Measured, units: Units) -> (Estimates, 
             unit: if units.length().is_some() { unit } else { "grid units" },
         };
         let [as_given, solenoidal] = bars(evidence, quantity);
-        (estimate(evidence.as_given.value(quantity), as_given), estimate(evidence.fine.value(quantity), solenoidal))
+        (estimate(evidence.as_given.value(quantity), as_given), estimate(evidence.solenoidal(quantity), solenoidal))
     });
     (Estimates(both.map(|pair| pair.0)), Estimates(both.map(|pair| pair.1)))
 }

@@ -17,6 +17,7 @@ from ._budget import Budget, Estimate, SecondOrder, Solenoidal
 from ._cube import Cube
 from ._fields import Cleaning, Comparison, clean, compare, vector_potential
 from ._files import model, read, write
+from ._force_free import ForceFree, force_free
 from ._frame import PotboxWarning
 from ._lines import Lines, lines
 from ._magnetogram import Extrapolation, extrapolate
@@ -35,6 +36,7 @@ __all__ = [
     "Cube",
     "Estimate",
     "Extrapolation",
+    "ForceFree",
     "Lines",
     "Picture",
     "PotboxWarning",
@@ -48,6 +50,7 @@ __all__ = [
     "clean",
     "compare",
     "extrapolate",
+    "force_free",
     "lines",
     "model",
     "read",

@@ -28,6 +28,8 @@ class Estimate:
     #: The parts that add up to `error`.
     error_sources: dict[str, float]
     _text: str
+    #: For a force-free fit, the lowest and the highest value over other plausible settings.
+    spread: tuple[float, float] | None = None
 
     def to_quantities(self) -> tuple[Any, Any]:
         """The value and the error as astropy quantities."""
@@ -40,7 +42,7 @@ class Estimate:
         return self.value
 
     def __repr__(self) -> str:
-        return self._text
+        return self._text + ("" if self.spread is None else ", spread {:.2e} to {:.2e}".format(*self.spread))
 
 
 @dataclass(frozen=True)
@@ -214,6 +216,11 @@ class Budget(Result):
         """The method that gave Bp."""
         return str(self._record["method"])
 
+    @property
+    def force_free(self) -> dict[str, Any] | None:
+        """Of a force-free fit: ``converged``, ``steps``, ``misfit``, ``settings``, and the spread's ``variants``."""
+        return self.to_dict().get("force_free")
+
     def to_xarray(self) -> Any:
         """An `xarray.Dataset` of the main numbers and their errors, and of the energies' profiles over z."""
         variables: dict[str, Any] = {name: self._number(name) for name in _RATIOS + _DIAGNOSTICS}
@@ -224,6 +231,8 @@ class Budget(Result):
             if isinstance(estimate, Estimate):
                 variables[name] = ((), estimate.value, {"units": estimate.unit})
                 variables[f"{name}_error"] = ((), estimate.error, {"units": estimate.unit})
+                for end, value in zip(("low", "high"), estimate.spread or (), strict=False):
+                    variables[f"{name}_{end}"] = ((), value, {"units": estimate.unit})
         profiles = self.profiles
         variables |= {f"{name}_profile": ("z", profiles[name], {"units": self._profile_unit()}) for name in _ENERGIES}
         heights = ("z", profiles["z"], {"units": self.length_unit or "grid units"})
@@ -250,4 +259,6 @@ class Budget(Result):
 
 
 def _estimate(found: dict[str, Any], text: str) -> Estimate:
-    return Estimate(number(found["value"]), number(found["error"]), found["unit"], dict(found["error_sources"]), text)
+    value, error = number(found["value"]), number(found["error"])
+    spread = (number(found["spread"][0]), number(found["spread"][1])) if "spread" in found else None
+    return Estimate(value, error, found["unit"], dict(found["error_sources"]), text, spread)

@@ -90,7 +90,7 @@ def write(
     A cube is written with the potentials that it has. A solution is written with φ, and with A if
     ``vector_potential``. A file that exists is replaced only with ``force``, and only once the new one is whole.
     """
-    reading = _options.reading(spacing=spacing)
+    reading, settings = _options.reading(spacing=spacing), getattr(b, "_settings_text", None)
     if isinstance(b, Extrapolation) and spacing is None and not vector_potential:
         return b._write(path, force, threads)
     if isinstance(b, Solution):
@@ -105,7 +105,7 @@ def write(
         cube = b._cube(vector_potential) if isinstance(b, Solution) else b
         a = None if cube._a is None else (_arrays.components(cube._a), cube.gauge or "")
         samples = None if cube._samples is None else _arrays.components(cube._samples)
-        return _arrays.components(cube._values), samples, cube._potential(), a, cube.method
+        return _arrays.components(cube._values), samples, cube._potential(), a, (cube.method, settings)
 
     warn(_native.write(os.fsdecode(path), b._frame, contents, vector_potential, force, threads), b.warnings)
 

@@ -2,13 +2,15 @@ from collections.abc import Callable, Sequence
 from typing import TypeAlias, final
 
 from ._arrays import Array
+from ._fitting import Fitting, Given
 from ._frame import Frame, Rows
 from ._magnetogram import Extent
 from ._options import Reading, Source
 
 _Components: TypeAlias = Sequence[Array]
 _Compared: TypeAlias = tuple[Frame, _Components, Array | None]
-_Contents: TypeAlias = tuple[_Components, _Components | None, Array | None, tuple[_Components, str] | None, str | None]
+_Labels: TypeAlias = tuple[str | None, str | None]
+_Contents: TypeAlias = tuple[_Components, _Components | None, Array | None, tuple[_Components, str] | None, _Labels]
 _Extrapolated: TypeAlias = tuple[_Components, Array, Array, Array]
 _Maps: TypeAlias = tuple[int, float, list[list[float]], list[Array]]
 _Gridded: TypeAlias = tuple[str, _Components, list[list[float]] | None, str | None, str | None]
@@ -52,6 +54,7 @@ class Table:
         reading: Reading,
         method: str,
         tolerance: float,
+        fitting: Fitting | None,
         csv: tuple[str, bool, bool] | None,
     ) -> Table: ...
     def missing(self) -> list[int]: ...
@@ -110,3 +113,14 @@ def draw_budget(
 def draw_map(frame: Frame, values: Array, title: str) -> _Drawn: ...
 def draw_chart(labels: Sequence[str], x: Sequence[float], curves: Sequence[tuple[str, Sequence[float]]]) -> _Drawn: ...
 def save_picture(path: str, png: bytes, svg: bytes, force: bool) -> None: ...
+def force_free(
+    input: Given,
+    fitting: Fitting,
+    method: str,
+    tolerance: float,
+    progress: Callable[[str], object] | None,
+    threads: int | None,
+) -> tuple[tuple[str, Rows, dict[str, str]], str, Rows, Array, list[Array]]: ...
+def draw_force_free(
+    frame: Frame, field: _Components, observed: Sequence[Array], headline: Sequence[str], threads: int | None
+) -> _Drawn: ...

@@ -6,7 +6,8 @@ from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass
 from typing import Any
 
-from . import _arrays, _extras, _files, _native, _options, _yt
+from . import _arrays, _extras, _files, _fitting, _native, _options, _yt
+from ._fitting import Fitting
 from ._frame import Frame, warn
 from ._options import PathLike, Ranges, Reading, Source
 
@@ -21,10 +22,17 @@ class Job:
     method: str
     tolerance: float
     threads: int | None
+    fitting: Fitting | None
 
     def __call__(self, source: _Entry) -> tuple[bool, str]:
         """Whether the file has a budget, and its JSON or the error."""
         try:
+            if self.fitting is not None:
+                is_snapshot = isinstance(source, _yt.Snapshot)
+                data = _files.load(source, self.reading, self.threads) if is_snapshot else source
+                with _fitting.given(data, Reading() if is_snapshot else self.reading, self.threads) as given:
+                    found = _native.force_free(given, self.fitting, self.method, self.tolerance, None, self.threads)
+                return True, found[0][0]
             cube = _files.load(source, self.reading, self.threads, for_budget=True)
             plan = _plan(
                 Frame(cube.shape, spacing=cube.spacing, in_cells=cube._frame.in_cells),
@@ -56,6 +64,7 @@ def budget_series(
     shape: Sequence[int] | None = None,
     dtype: Any = None,
     crop: Ranges | None = None,
+    force_free: bool = False,
     threads: int | None = None,
     **options: Any,
 ) -> Any:
@@ -76,6 +85,9 @@ def budget_series(
         Keep the finished rows of ``csv``, and compute the rest.
     force
         Replace ``csv`` if it exists.
+    force_free
+        Take each path as a vector magnetogram, as `budget` does, with the same further keywords. Every file is fitted
+        afresh, so a row does not depend on the other files or on the workers.
     threads
         The threads for each file. The default is one on a cluster, where each of a worker's threads takes a file,
         and otherwise one for each core.
@@ -88,16 +100,18 @@ def budget_series(
         _options.counts([threads], 1, "threads")
     pandas = _extras.require("pandas", "dask")
     scheduler = _extras.require("dask" if client is None else "distributed", "dask")
+    fitting = _fitting.for_budget(force_free, options)
     reading = _options.reading(
         spacing=spacing, field_unit=field_unit, axes=axes, field=field, shape=shape, dtype=dtype, crop=crop, **options
     )
     sources = [s if isinstance(s, _yt.Snapshot) else _options.source(s) for s in _yt.snapshots(paths, reading)]
-    job = Job(reading, method, tolerance, 1 if threads is None and client is not None else threads)
+    job = Job(reading, method, tolerance, 1 if threads is None and client is not None else threads, fitting)
     table = _native.Table(
         list(map(_named, sources)),
         reading,
         method,
         tolerance,
+        fitting,
         None if csv is None else (os.fsdecode(csv), resume, force),
     )
 

@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from . import _arrays, _files, _grids, _native, _options
+from . import _arrays, _files, _fitting, _force_free, _grids, _native, _options
 from ._arrays import Array
 from ._budget import Budget
 from ._cube import restated
@@ -146,14 +146,22 @@ def budget(
     field_unit: Any = None,
     axes: str | None = None,
     crop: Ranges | None = None,
+    force_free: bool = False,
     threads: int | None = None,
     **options: Any,
 ) -> Budget:
     """The free energy and relative helicity of ``b``, with their errors and the diagnostics of the field.
 
     The arguments are those of `solve`. Results are in erg and Mx² if the spacing has a unit.
+
+    With ``force_free``, ``b`` is a vector magnetogram, and the further keywords are those of `potbox.force_free`. Each
+    estimate then has its ``spread``, unless ``spread=False``.
     """
+    fitting = _fitting.for_budget(force_free, options)
+    progress = options.pop("progress", None) if fitting else None
     reading = _options.reading(spacing=spacing, field_unit=field_unit, axes=axes, crop=crop, **options)
+    if fitting is not None:
+        return _force_free.fit(b, reading, fitting, method, tolerance, threads, progress).budget
     cube = _files.as_cube(b, reading, threads, for_budget=True)
     return _planned(cube._frame, method, tolerance, threads).budget(cube)
 
