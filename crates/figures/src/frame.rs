@@ -5,8 +5,9 @@ use plotters_backend::text_anchor::HPos;
 use crate::Colour;
 use crate::scale::Ticks;
 use crate::scene::{Rect, Scene};
-use crate::text::{LABEL_SIZE, TICK_SIZE, TextStyle};
+use crate::text::{self, LABEL_SIZE, TICK_SIZE, TextStyle};
 
+const LEAST_LABEL_SIZE: f64 = 12.0;
 const TICK_LENGTH: f64 = 6.0;
 /// From the frame to the near edge of a tick label.
 const LABEL_GAP: f64 = TICK_LENGTH + 4.0;
@@ -63,7 +64,10 @@ pub(crate) fn vertical_axis(scene: &mut Scene, plot: Rect, edge: Edge, ticks: &T
         scene.text(&tick.label, [x + outward * LABEL_GAP, y], TextStyle::new(TICK_SIZE, align), f64::MAX);
     }
     let at = [x + outward * (LABEL_GAP + ticks.widest() + LABEL_SIZE), plot.centre()[1]];
-    scene.text(&ticks.axis_label(label), at, TextStyle::upright(LABEL_SIZE), room);
+    // Beside a low plot, smaller letters are better than a cut label.
+    let label = ticks.axis_label(label);
+    let size = (LABEL_SIZE * room / text::width(&label, LABEL_SIZE)).floor().clamp(LEAST_LABEL_SIZE, LABEL_SIZE);
+    scene.text(&label, at, TextStyle::upright(size), room);
 }
 
 fn tick_length(label: &str) -> f64 {

@@ -120,7 +120,9 @@ def test_lines_are_written_for_paraview(command, low_lou, tmp_path):
     potbox.write("deep/cube.nc", low_lou)
     (tmp_path / "seeds.csv").write_text("x,y,z\n20,30,0  # a foot\n\n0 0 0\n")
     command("lines", "deep/cube.nc", "--trace", "a.vtp", "--seed", "30,31,5", "--seeds", "seeds.csv", "--plot", "a.svg")
-    assert "cube.nc" in (picture := (tmp_path / "a.svg").read_text()) and "deep/" not in picture
+    picture = (tmp_path / "a.svg").read_text()
+    assert "cube.nc" in picture
+    assert "deep/" not in picture
     lines = potbox.trace(low_lou, [[30, 31, 5], [20, 30, 0], [0, 0, 0]])
     lines.save("b.vtp")
     for data in map(read_vtk, ["a.vtp", "b.vtp"]):

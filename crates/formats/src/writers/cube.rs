@@ -102,7 +102,7 @@ impl<'a> Output<'a> {
     }
 
     /// `b` holds the components of B in the given centring.
-    pub(super) fn contents<'b>(&'b self, b: [ArrayView3<'b, f64>; 3], centring: Centring) -> Contents<'b> {
+    fn contents<'b>(&'b self, b: [ArrayView3<'b, f64>; 3], centring: Centring) -> Contents<'b> {
         let (grid, units) = (self.field.grid(), self.labels.units);
         let field_unit = || units.field().map(|unit| unit.to_string());
         let mut arrays = match centring {

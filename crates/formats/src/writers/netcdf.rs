@@ -228,17 +228,22 @@ impl Header {
 
 #[cfg(all(test, feature = "netcdf"))]
 mod tests {
-    use potbox_grid::{Centring, Field, Grid};
+    use potbox_grid::{Axis, Field, Grid};
 
-    use super::write_version;
-    use crate::writers::cube::Output;
+    use super::*;
 
     #[test]
     fn the_layout_for_variables_above_4_gib_reads_back() {
-        let field = Field::from_fn(&Grid::new([5, 4, 3], [0.1, 0.2, 0.3]).unwrap(), |[x, y, z]| [y, z, x]).unwrap();
+        let grid = Grid::new([5, 4, 3], [0.1, 0.2, 0.3]).unwrap();
+        let field = Field::from_fn(&grid, |[x, y, z]| [y, z, x]).unwrap();
+        let contents = Contents {
+            nodes: Axis::ALL.map(|axis| grid.coordinates(axis)),
+            spacing: Some(grid.spacing()),
+            arrays: vec![Array::on_nodes("b", "magnetic field", None, &field.view().components())],
+            labels: Default::default(),
+        };
         let mut file = tempfile::NamedTempFile::new().unwrap();
-        write_version(&mut file, &Output::new(&field).contents(field.view().components(), Centring::Nodes), true)
-            .unwrap();
+        write_version(&mut file, &contents, true).unwrap();
         assert_eq!(crate::read(file.path(), &crate::ReadOptions::default()).unwrap().field(), &field);
     }
 }

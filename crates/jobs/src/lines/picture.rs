@@ -11,8 +11,8 @@ use crate::report::lengths;
 
 /// Colour scales hold the values of this share of the flux, so that noise in weak field does not set them.
 const SHOWN_FLUX: f64 = 0.99;
-/// The twist of long lines through weak field has a long tail, beside which a flux rope would look pale.
-const SHOWN_TWIST: f64 = 0.95;
+/// The same for the twist and B·n. They have long tails, beside which a flux rope or a plage would look pale.
+const SHOWN_TAILED: f64 = 0.95;
 /// Smaller twists, in turns, are numerical error, which a scale should not blow up.
 const LEAST_TWIST: f64 = 0.05;
 /// log₁₀ Q that the scale reaches at least.
@@ -35,13 +35,13 @@ pub fn draw(maps: &Stored, about: &About, headline: &str, formats: &[Format]) ->
         (maps.axis, fading(normal, ((normal.nrows() - 1) / (about.grid.face_shape(maps.axis)[0] - 1)).max(1)));
     let (flux_unit, density_unit) = (about.gaussian([1, 2], "Mx").1, about.gaussian([2, 2], "Mx²/cm²").1);
     let size = |values: ArrayView2<f64>| maps.size_holding(values, SHOWN_FLUX);
-    let twist_size = maps.size_holding(twist, SHOWN_TWIST).max(LEAST_TWIST);
+    let twist_size = maps.size_holding(twist, SHOWN_TAILED).max(LEAST_TWIST);
     let (log_q_size, length_label) = (size(signed_log_q.view()).max(LEAST_LOG_Q), pictures::length_unit(about));
     let panels = [
         (
             normal.view(),
             Palette::Magnetogram,
-            0.6 * peak(normal),
+            maps.size_holding(normal, SHOWN_TAILED),
             format!("B{axis}"),
             pictures::field_label(about, axis),
         ),
