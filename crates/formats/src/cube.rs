@@ -92,7 +92,7 @@ impl Cube {
         self.format
     }
 
-    /// The name of the field that was read, as [`ReadOptions::field`] takes it.
+    /// The name of the field that was read, as [`ReadOptions::field`](crate::ReadOptions::field) takes it.
     pub fn field_name(&self) -> &str {
         &self.field_name
     }

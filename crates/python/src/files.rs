@@ -76,6 +76,7 @@ pub fn source_name(source: GivenSource) -> PyResult<String> {
 }
 
 #[derive(FromPyObject)]
+#[allow(clippy::large_enum_variant, reason = "there is one for each call")]
 pub enum Loadable {
     Source(GivenSource),
     /// A name, the components, their coordinates, and the units of those and of the field.

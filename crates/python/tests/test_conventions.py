@@ -243,6 +243,7 @@ def test_a_synoptic_chart_in_sine_latitude(cards, tmp_path):
         ({"CDELT1": 1.0, "CDELT2": 1.0, "CUNIT1": "km", "CUNIT2": "km", "A_ORDER": 2}, None, "A_ORDER"),
         ({"CDELT1": 1.0, "CDELT2": 1.0, "CUNIT1": "furlong", "CUNIT2": "furlong"}, None, "furlong"),
         ({"CDELT1": 1.0, "CDELT2": 1.0, "CUNIT1": "km", "CUNIT2": "km", "PC1_2": 0.2}, None, "skew"),
+        ({"MAPTIME": "2020-01-01T02:00:00", "COMPRESS": "none"}, "2020-01-01T02:00:00", None),
         ({"BUNIT": "arbitrary"}, None, "arbitrary"),
     ],
 )

@@ -150,6 +150,10 @@ impl<'a> Variable<'a> {
         self.source.check_size()
     }
 
+    pub(crate) fn is_seekable(&self) -> bool {
+        self.source.is_seekable()
+    }
+
     /// Fills `values` with the part of the array from the index `start` on.
     ///
     /// `values` stands for the last four axes, with axes of length one in front if there are fewer.

@@ -37,6 +37,11 @@ pub(crate) trait Source: Send + Sync {
     /// Fills `values` with the numbers from the window's start on.
     fn read_into(&self, window: Window, values: ArrayViewMut4<f64>, packing: &Packing) -> Result<(), Error>;
 
+    /// Whether a part of the array costs no more to read than its share.
+    fn is_seekable(&self) -> bool {
+        false
+    }
+
     /// `Ok` unless the file cannot hold so many numbers. Most readers have checked that already.
     fn check_size(&self) -> Result<(), Error> {
         Ok(())
@@ -126,6 +131,10 @@ impl Flat {
 }
 
 impl Source for Flat {
+    fn is_seekable(&self) -> bool {
+        true
+    }
+
     fn read_into(&self, window: Window, values: ArrayViewMut4<f64>, packing: &Packing) -> Result<(), Error> {
         let tile = tiles::for_random_access(&values);
         let bytes = self.number.kind.bytes(values.shape());

@@ -13,6 +13,9 @@ use crate::{AxisOrder, Error, ReadOptions, time};
 
 const FORMAT: &str = "Athena++ HDF5";
 
+/// The output `b` holds only the lower face of each cell, so the upper faces of the box are lost.
+const ON_FACES: [&str; 3] = ["B1", "B2", "B3"];
+
 pub(super) struct Athena;
 
 impl Convention for Athena {
@@ -42,6 +45,9 @@ impl Convention for Athena {
                 variables.push(Variable::new(name, &[nz, ny, nx], Kind::F64, source));
             }
         }
+        if options.field.is_none() {
+            variables.retain(|variable| !ON_FACES.contains(&variable.name.as_str()));
+        }
         catalogue.remarks.add_all(&mesh.remarks);
         (catalogue.format, catalogue.layout, catalogue.variables) = (FORMAT, Layout::Fixed(AxisOrder::Zyx), variables);
         Ok(())
@@ -50,6 +56,11 @@ impl Convention for Athena {
     fn describe(&self, subject: &Subject, description: &mut Description) -> Result<(), Error> {
         if subject.catalogue.format == FORMAT {
             (description.code, description.has_levels) = (Some("Athena++"), true);
+            if ON_FACES.contains(&subject.first().name.as_str()) {
+                description
+                    .remarks
+                    .warn("took B1, B2 and B3 to be in the cells, though they are on their lower faces; output bcc");
+            }
         } else if let Some((_, rest)) = subject.title().split_once("Athena++ data at time=") {
             description.code = Some("Athena++");
             description.remarks.warn(
@@ -76,8 +87,8 @@ fn check_usable(catalogue: &Catalogue, options: &ReadOptions) -> Result<(), Erro
         causes.push(format!("it is a 2D run or a slice, in blocks of {} cells", size.join(" x ")));
     }
     let names = attributes.texts("variablenames");
-    if options.field.is_none() && !names.iter().any(|name| name.starts_with('B')) {
-        causes.push(format!("it has no magnetic field, only {}", list(names.iter().map(String::as_str))));
+    if options.field.is_none() && !names.iter().any(|name| name == "Bcc1") {
+        causes.push(format!("it has no magnetic field in its cells, only {}", list(names.iter().map(String::as_str))));
     }
     if causes.is_empty() {
         return Ok(());

@@ -208,7 +208,7 @@ fn edges_at(level: u32, a: usize, count: usize, blocks: &[Block], ratio: f64) ->
     for block in blocks {
         let first = u128::from(block.location[a]) * (block.edges[a].len() as u128 - 1);
         for (index, &edge) in
-            (first..).zip(&block.edges[a]).filter(|(index, _)| (index << level) % (1 << block.level) == 0)
+            (first..).zip(&block.edges[a]).filter(|(index, _)| (index << level).is_multiple_of(1 << block.level))
         {
             edges[((index << level) >> block.level) as usize] = Some(edge);
         }

@@ -12,6 +12,10 @@ pub(super) struct CfValues;
 
 impl Convention for CfValues {
     fn prepare(&self, catalogue: &mut Catalogue, _: &ReadOptions) -> Result<(), Error> {
+        // FITS keywords of the same names, such as GONG's COMPRESS, mean other things.
+        if catalogue.is_fits() {
+            return Ok(());
+        }
         let netcdf = catalogue.format.starts_with("netCDF");
         for variable in &mut catalogue.variables {
             scale(variable);

@@ -7,7 +7,7 @@ use crate::remarks::Remarks;
 use crate::{Error, time};
 
 /// HMI's `T_REC` comes first: it is the time that names the file.
-const DATES: [&str; 12] = [
+const DATES: [&str; 13] = [
     "T_REC",
     "time",
     "obs_time",
@@ -20,6 +20,7 @@ const DATES: [&str; 12] = [
     "DATE-BEG",
     "time_coverage_start",
     "MAPDATE",
+    "MAPTIME",
 ];
 /// Where the time of day is, if the date has none.
 const CLOCKS: [&str; 8] = ["TIME-OBS", "TIME_OBS", "MAPTIME", "UT", "UTSTART", "UTC", "obs_time", "time"];
@@ -77,7 +78,7 @@ pub(crate) fn of_header(header: &Attributes, is_fits: bool, remarks: &mut Remark
     let mut unparsed = None;
     for (keyword, text) in texts(&DATES) {
         let Some(tidy) = time::normalise(text) else {
-            remarks.apply("no time", format!("{keyword} = {text:?}, a placeholder"));
+            remarks.apply("a placeholder for no time, passed over", format!("{keyword} = {text:?}"));
             continue;
         };
         let date = if is_fits { without_slashes(keyword, text, remarks) } else { None }.unwrap_or_else(|| text.into());

@@ -17,7 +17,7 @@ use crate::remarks::Remarks;
 use crate::{AxisOrder, Cube, Error, ReadOptions, tiles};
 
 /// The side of the corner on which the axis order is measured, so that a crop need not read the whole array.
-const PROBE: usize = 128;
+const PROBE: usize = 64;
 
 pub(crate) fn cube(mut catalogue: Catalogue, options: &ReadOptions) -> Result<Cube, Error> {
     list::prepare(&mut catalogue, options)?;
@@ -192,7 +192,11 @@ impl Job<'_, '_, '_> {
             candidates.measure(&reading, remarks)
         };
 
-        if is_cropped && !keeps_grid && counts.iter().any(|&count| count > PROBE) {
+        // Turning the axes takes room for one more component, but only before the caller's work.
+        let whole = 32 * counts.iter().product::<usize>() as u64;
+        // A compressed array would be decoded twice, which is worth it only to make it fit.
+        let repays = || self.stored.parts.iter().all(|part| part.is_seekable()) || memory::require(whole).is_err();
+        if is_cropped && !keeps_grid && repays() && counts.iter().any(|&count| count > PROBE) {
             let mut said = Remarks::default();
             let corner = self.stored.read(from, &counts.map(|count| 0..count.min(PROBE)))?;
             if let Ok(decision @ Decision { clear: true, .. }) = measure(&corner, &mut said) {
@@ -200,8 +204,6 @@ impl Job<'_, '_, '_> {
                 return Ok((decision, None));
             }
         }
-        // Turning the axes takes room for one more component, but only before the caller's work.
-        let whole = 32 * counts.iter().product::<usize>() as u64;
         memory::require(plan.filter(|_| !is_cropped).map_or(whole, |plan| whole.max(self.bytes_for(&plan))))?;
         let values = self.stored.read(from, &counts.map(|count| 0..count))?;
         // Missing values are the first thing to mend, and may be why the measurement failed.
@@ -247,9 +249,9 @@ impl Job<'_, '_, '_> {
             _ => Some("point values at the centres"),
         };
         if let Some(place) = place {
+            let fix = if options.centring.is_none() { ", and --centring changes this" } else { "" };
             remarks.note(format!(
-                "took the values for {place} of cells, since {reason}; the box runs to the cells' outer edges, and \
-                 --centring changes this"
+                "took the values for {place} of cells, since {reason}; the box runs to the cells' outer edges{fix}"
             ));
         }
         Ok(Plan {
