@@ -135,7 +135,7 @@ fn copies(folder: &Path) -> Vec<PathBuf> {
 #[test]
 fn no_file_makes_a_parser_panic_hang_or_hoard() {
     let setting = |name, default| std::env::var(name).map_or(default, |text| text.parse().unwrap());
-    let (rounds, seed) = (setting("POTBOX_FUZZ_ROUNDS", 35), setting("POTBOX_FUZZ_SEED", 1));
+    let (rounds, seed) = (setting("POTBOX_FUZZ_ROUNDS", 60), setting("POTBOX_FUZZ_SEED", 1));
     let mut random = TestRng::from_seed(RngAlgorithm::ChaCha, &[seed as u8; 32]);
     let mut below = |limit: usize| random.next_u32() as usize % limit;
     let folder = tempfile::tempdir().unwrap().keep();
@@ -152,6 +152,8 @@ fn no_file_makes_a_parser_panic_hang_or_hoard() {
                 0 => bytes.truncate(below(original.len())),
                 _ => (0..=below(3)).for_each(|_| mutate(&mut bytes, !is_text, &mut below)),
             }
+            // Writing over a file makes some file systems wait for the disk.
+            fs::remove_file(&path).unwrap();
             fs::write(&path, &bytes).unwrap();
             PEAK.store(0, Relaxed);
             jobs.send((path.clone(), round)).unwrap();
