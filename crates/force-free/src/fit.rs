@@ -37,7 +37,8 @@ impl Fit {
         self.steps
     }
 
-    /// The relative change over the last twenty steps: of the objective or of the free energy, whichever is larger.
+    /// The relative change of the objective or of the free energy, whichever is larger, over the last third of the
+    /// steps or the last twenty.
     pub fn change(&self) -> f64 {
         self.change
     }

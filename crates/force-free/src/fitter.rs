@@ -11,7 +11,7 @@ use crate::objective::Objective;
 use crate::problem::Problem;
 use crate::{Error, Fit, Observation};
 
-/// Convergence is judged over this many steps.
+/// Convergence is judged over the last third of the steps, so that a slow creep is seen, and over at least this many.
 const SPAN: usize = 20;
 /// The first stage has at least this many modes along each axis.
 const COARSEST_MODES: usize = 20;
@@ -152,7 +152,7 @@ impl ForceFree {
                 break;
             }
             history.push(descent.values);
-            change = change_over(&history);
+            change = change_over(&history, if stage < stages { SPAN } else { SPAN.max(history.len() / 3) });
         }
         Ok(Fit {
             grid: *problem.potential.grid(),
@@ -166,12 +166,12 @@ impl ForceFree {
     }
 }
 
-/// The larger relative range of the objective and of ∫Bj² over the last steps.
-fn change_over(history: &[[f64; 2]]) -> f64 {
-    let Some(recent) = history.last_chunk::<{ SPAN + 1 }>() else { return f64::INFINITY };
+/// The larger relative range of the objective and of ∫Bj² over the last `span` steps.
+fn change_over(history: &[[f64; 2]], span: usize) -> f64 {
+    let Some(first) = history.len().checked_sub(span + 1) else { return f64::INFINITY };
     let range = |which: usize| {
-        let values = recent.map(|values| values[which]);
-        let (low, high) = (values.into_iter().fold(f64::INFINITY, f64::min), values.into_iter().fold(0.0, f64::max));
+        let values = history[first..].iter().map(|values| values[which]);
+        let (low, high) = (values.clone().fold(f64::INFINITY, f64::min), values.fold(0.0, f64::max));
         (high - low) / high.max(f64::MIN_POSITIVE)
     };
     range(0).max(range(1))

@@ -74,7 +74,7 @@ fn open(path: Option<&Path>) -> Result<Given> {
         return if let Given::Map(_) = given { Ok(given) } else { bail!("{} is not a magnetogram", path.display()) };
     }
     let mut map = VectorMap::default();
-    map.field = synthetic_vector_magnetogram(11158, [744, 377], 6.0, 60.0)?;
+    map.field = synthetic_vector_magnetogram(11158, [744, 377], 7.0, 60.0)?;
     (map.pixel, map.units) = (Some([0.36442; 2]), Units::new(Some(LengthUnit::Megametre), Some(FieldUnit::Gauss)));
     Ok(map.given(&Reading::default())?)
 }

@@ -129,7 +129,7 @@ fn convergence(converged: bool, steps: usize) -> String {
 fn fit_rows(report: Report, model: &Model, settings: &Settings) -> Report {
     let change = Some(model.fit.change()).filter(|change| change.is_finite()).map_or(String::new(), |change| {
         format!(
-            "; the last 20 changed it by {}, and the limit is {}",
+            "; the last ones changed it by {}, and the limit is {}",
             rough(change),
             rough(ForceFree::DEFAULT_TOLERANCE)
         )

@@ -10,7 +10,7 @@ use crate::failure::{Failure, Result};
 use crate::pictures::title;
 
 /// How many lines start in proportion to the flux, and how many in the strongest currents.
-const SEEDS: [usize; 2] = [70, 45];
+const SEEDS: [usize; 2] = [70, 60];
 /// In diagonals of the box. A longer line would only fill the picture.
 const MAX_LENGTH: f64 = 3.0;
 
@@ -20,17 +20,26 @@ pub fn picture(about: &About, field: FieldView, observed: [ArrayView2<f64>; 2]) 
     let trace = || -> Result<_, field_lines::Error> {
         let bottom = Plane::of_face(field.grid(), Face::BOTTOM, 1)?;
         let tracer = Tracer::new(field, Limits::new(Limits::DEFAULT_TOLERANCE, MAX_LENGTH)?)?;
-        let from = |density: ArrayView2<f64>, count: usize| -> Result<Vec<Vec<[f64; 3]>>, field_lines::Error> {
-            Ok(tracer
-                .trace(&bottom.seeds_in_flux(density, count)?)?
-                .iter()
-                .map(|line| line.points().to_vec())
-                .collect())
+        let from = |seeds: Vec<[f64; 3]>| -> Result<Vec<Vec<[f64; 3]>>, field_lines::Error> {
+            Ok(tracer.trace(&seeds)?.iter().map(|line| line.points().to_vec()).collect())
         };
-        Ok([from(bz, SEEDS[0])?, from(shear(field).view(), SEEDS[1])?])
+        Ok([from(bottom.seeds_in_flux(bz, SEEDS[0])?)?, from(seeds_in_shear(field))?])
     };
     let lines = trace().map_err(Failure::data)?;
     Ok(ForceFreeFigure::new(field, observed, about.units, lines)?.title(title(&about.name)))
+}
+
+/// Nodes of the bottom face, drawn in proportion to the shear. They may crowd, as the lines of an arcade do.
+fn seeds_in_shear(field: FieldView) -> Vec<[f64; 3]> {
+    let shear = shear(field);
+    let (step, mut owed) = (shear.sum() / SEEDS[1] as f64, 0.0);
+    let drawn = shear.indexed_iter().filter(|&(_, &weight)| {
+        owed += weight;
+        let is_due = owed > step;
+        owed %= step;
+        is_due
+    });
+    drawn.map(|((i, j), _)| field.grid().position([i, j, 0])).collect()
 }
 
 /// (Jz × horizontal field)² on the bottom face, and 0 on its edges. It peaks along a sheared inversion line.
