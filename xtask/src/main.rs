@@ -1,12 +1,14 @@
-//! Studies that are too long for the tests. Run `cargo xtask --help`.
+//! Studies that are too long for the tests, and the files of a release. Run `cargo xtask --help`.
 
 mod accuracy;
 mod bench;
 mod calibrate;
+mod dist;
 mod region;
 mod report;
 mod seeded;
 mod tables;
+mod tools;
 
 use clap::Parser;
 
@@ -22,6 +24,8 @@ enum Task {
     Calibrate(calibrate::Options),
     /// Time potbox beside MKL, SciPy and the Python file readers
     Bench(bench::Options),
+    /// Build the wheel, the source archive and the command, as a release would publish them
+    Dist(dist::Options),
     /// Run one job of the benchmark in a fresh process, and print its peak memory
     #[command(hide = true)]
     PeakMemory(bench::memory::Options),
@@ -33,6 +37,7 @@ fn main() -> std::process::ExitCode {
         Task::Accuracy(options) => accuracy::run(&options),
         Task::Calibrate(options) => calibrate::run(&options),
         Task::Bench(options) => bench::run(&options),
+        Task::Dist(options) => dist::run(&options),
         Task::PeakMemory(options) => bench::memory::run(&options),
     };
     outcome.inspect_err(|error| eprintln!("error: {error:#}")).map_or(1, |()| 0).into()

@@ -2,8 +2,8 @@
 
 use std::ops::{Add, Sub};
 
-use faer::linalg::matmul::matmul;
-use faer::{Accum, MatMut, MatRef, Par};
+use faer::{Accum, MatMut, MatRef};
+use potbox_grid::matmul;
 
 pub(crate) trait Real:
     Copy + Default + Send + Sync + Into<f64> + Add<Output = Self> + Sub<Output = Self>
@@ -19,7 +19,7 @@ impl Real for f64 {
     }
 
     fn multiply(product: MatMut<Self>, left: MatRef<Self>, right: MatRef<Self>) {
-        matmul(product, Accum::Replace, left, right, 1.0, Par::Seq);
+        matmul::double(product, Accum::Replace, left, right);
     }
 }
 
@@ -31,6 +31,6 @@ impl Real for f32 {
     }
 
     fn multiply(product: MatMut<Self>, left: MatRef<Self>, right: MatRef<Self>) {
-        matmul(product, Accum::Replace, left, right, 1.0, Par::Seq);
+        matmul::single(product, Accum::Replace, left, right);
     }
 }

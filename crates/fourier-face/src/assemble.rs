@@ -127,15 +127,16 @@ impl WithSimd for Task<'_> {
             .map(|(block, k)| (block, weights_of(block, k).into_iter().map(Run).collect()))
             .collect();
 
+        let mut sums = [[Run::default(); TILE]; TILE];
         for (y_block, j) in y_skeleton.starts(TILE) {
             let (y_weights, y_rank) = (weights_of(y_block, j), y_block.planes.len());
             for (x_tile, slabs) in slabs.chunks_mut(TILE * ny * nz).enumerate() {
                 for (run, (z_block, z_weights)) in z_runs.iter().enumerate() {
                     // The x planes come from main memory, so fetch the next tile along y meanwhile.
-                    for r in 0..x_block.planes.len() {
-                        if let Some(ahead) = x_planes.get(r * x_stride + (j / TILE + 1) * z_runs.len() + run) {
-                            prefetch(bytemuck::cast_slice(&ahead[2 * x_tile..][..2]));
-                        }
+                    let next = x_planes.get((j / TILE + 1) * z_runs.len() + run..).unwrap_or_default();
+                    for ahead in next.iter().step_by(x_stride).take(x_block.planes.len()) {
+                        prefetch(&ahead[2 * x_tile % TILE].0);
+                        prefetch(&ahead[(2 * x_tile + 1) % TILE].0);
                     }
                     let tile = Tile {
                         x_weights: &x_weights[x_tile],
@@ -147,7 +148,11 @@ impl WithSimd for Task<'_> {
                         z_values: &packed.z[x_tile][j / TILE * z_skeleton.nodes.len() + z_block.planes.start..],
                     };
                     // With 16 vector registers, only half a tile's sums fit.
-                    let sums = if S::REGISTER_COUNT >= 32 { tile.sum::<S, TILE>(simd) } else { tile.sum::<S, 2>(simd) };
+                    if S::REGISTER_COUNT >= 32 {
+                        tile.sum::<S, TILE>(simd, &mut sums)
+                    } else {
+                        tile.sum::<S, 2>(simd, &mut sums)
+                    }
                     store(&sums, [j, run * ALIGNMENT], [ny, nz], slabs);
                 }
             }
@@ -192,17 +197,15 @@ struct Tile<'a> {
 }
 
 impl Tile<'_> {
-    /// The tile's values by slab and line, computed for `LINES` lines and one vector at a time.
+    /// Writes the tile's values by slab and line, computed for `LINES` lines and one vector at a time.
     #[inline(always)]
-    fn sum<S: Simd, const LINES: usize>(&self, simd: S) -> [Runs; TILE] {
-        let mut tile = [[Run::default(); TILE]; TILE];
+    fn sum<S: Simd, const LINES: usize>(&self, simd: S, tile: &mut [Runs; TILE]) {
         for first in (0..TILE).step_by(LINES) {
             for vector in 0..ALIGNMENT / S::F64_LANES {
                 let load = |run: &Run| bytemuck::cast_slice::<f64, S::f64s>(&run.0)[vector];
                 let splat = |value: f64| simd.splat_f64s(value);
                 let mut sums = [[splat(0.0); LINES]; TILE];
-                for (r, weights) in self.x_weights.iter().enumerate() {
-                    let values = &self.x_values[r * self.x_stride];
+                for (weights, values) in self.x_weights.iter().zip(self.x_values.iter().step_by(self.x_stride)) {
                     add_products(simd, &mut sums, |i, j| (splat(weights[i]), load(&values[first + j])));
                 }
                 for (weights, values) in self.y_weights.iter().zip(self.y_values) {
@@ -218,7 +221,6 @@ impl Tile<'_> {
                 }
             }
         }
-        tile
     }
 }
 

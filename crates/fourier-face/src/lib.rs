@@ -1,7 +1,7 @@
 //! A potential field in a box as six cosine series, one for each face (Rudenko and Anfinogentov, Eq. 16–22).
 //!
 //! A [`Plan`] holds what depends on the grid alone. It gives each face a [`FaceTransform`], which finds cosine
-//! coefficients by FFT: plain (the paper's Case II) or to high order. A [`Series`] sums them on the grid or at points.
+//! coefficients: plain (the paper's Case II) or to high order. A [`Series`] sums them on the grid or at points.
 //! The series carry no net flux through any face; `potbox-compensate` gives the field that does.
 //!
 //! ```
@@ -26,6 +26,7 @@
 //! ```
 
 mod assemble;
+mod boundary;
 mod cutoffs;
 mod edges;
 mod error;

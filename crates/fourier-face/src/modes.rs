@@ -1,12 +1,10 @@
 //! The modes along one axis, and their values on the nodes and at points.
 
 use std::f64::consts::PI;
-use std::sync::Arc;
 
 use faer::MatRef;
 use potbox_grid::simd::vectorised;
 use potbox_grid::{Axis, Grid};
-use realfft::{RealFftPlanner, RealToComplex};
 
 use crate::tail::Tail;
 use crate::vector::bases_at;
@@ -26,7 +24,6 @@ pub(crate) struct Modes {
     pub cells: usize,
     pub wavenumbers: Vec<f64>,
     pub tail: Option<Tail>,
-    pub fft: Arc<dyn RealToComplex<f64>>,
     /// Each basis on the first half of the nodes, one mode after another.
     on_nodes: [Vec<f64>; 2],
 }
@@ -53,11 +50,10 @@ impl Modes {
                 step -= if step >= 2 * cells { 2 * cells } else { 0 };
             }
         }
-        let fft = RealFftPlanner::new().plan_fft_forward(2 * cells);
         if let Some(tail) = &tail {
-            tail.append_on_nodes(fft.as_ref(), lowest, &mut cosines, &mut sines);
+            tail.append_on_nodes(&mut cosines, &mut sines);
         }
-        Self { cells, wavenumbers, tail, fft, on_nodes: [cosines, sines] }
+        Self { cells, wavenumbers, tail, on_nodes: [cosines, sines] }
     }
 
     pub fn len(&self) -> usize {

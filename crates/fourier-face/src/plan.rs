@@ -10,7 +10,7 @@ use rayon::prelude::*;
 use crate::modes::Modes;
 use crate::{Error, FaceTransform};
 
-/// The bases, wavenumbers and FFTs for one grid. Cloning is cheap, and a time series needs only one.
+/// The bases and wavenumbers for one grid. Cloning is cheap, and a time series needs only one.
 ///
 /// The `tolerance` bounds what a [`Series`](crate::Series) loses by skipping modes and planes: each component of B
 /// is within `tolerance` times the peak field of the whole sum. For φ and A, multiply by the longest edge of the box.

@@ -1,8 +1,8 @@
 //! One plane of one output, from one pair of faces: U · S · Vᵀ, over the modes that reach the plane.
 
-use faer::linalg::matmul::matmul;
-use faer::{Accum, MatMut, MatRef, Par};
+use faer::{Accum, MatMut, MatRef};
 use ndarray::{Array2, ArrayViewMut2};
+use potbox_grid::matmul;
 use potbox_grid::simd::vectorised;
 use potbox_grid::{Axis, Face, Side};
 
@@ -40,15 +40,46 @@ impl PlaneWork {
                 self.half_done.resize(self.half_done.len().max(half_v * rows), 0.0);
                 let mut half_done =
                     MatMut::from_column_major_slice_mut(&mut self.half_done[..half_v * rows], half_v, rows);
-                matmul(half_done.as_mut(), Accum::Replace, basis_v, spectrum.transpose(), 1.0, Par::Seq);
+                matmul::double(half_done.as_mut(), Accum::Replace, basis_v, spectrum.transpose());
                 // A sine has the opposite symmetry to the cosine of the same mode.
                 let part = self.quadrants.part([parity_u ^ term.bases[0] as usize, parity_v ^ term.bases[1] as usize]);
                 let accumulate = if index == 0 { Accum::Replace } else { Accum::Add };
                 let part = MatMut::from_column_major_slice_mut(part, half_v, half_u);
-                matmul(part, accumulate, half_done.as_ref(), basis_u.transpose(), 1.0, Par::Seq);
+                matmul::double(part, accumulate, half_done.as_ref(), basis_u.transpose());
             }
         }
         self.quadrants.unfold(plane);
+    }
+
+    /// One term on the two edges of a plane at which the face's axis number `ends` (0 or 1) begins and stops. The term
+    /// must have cosines along that axis.
+    pub fn edges(&mut self, series: &Series, term: Term, w: Axis, node: usize, ends: usize) -> [Vec<f64>; 2] {
+        let (modes, along) = (series.plan.0.modes_on(w), 1 - ends);
+        let counts = self.fill_spectrum(series, term, w, node);
+        let nodes = modes[along].cells + 1;
+        let mut edges = [(); 2].map(|()| vec![0.0; nodes]);
+        for parities in [[0, 0], [0, 1], [1, 0], [1, 1]] {
+            let at_start = modes[ends].on_nodes(term.bases[ends], parities[ends], counts[ends]).row(0);
+            let basis = modes[along].on_nodes(term.bases[along], parities[along], counts[along]);
+            let block = &self.spectrum[(2 * parities[0] + parities[1]) * self.spectrum.len() / 4..];
+            let entry = |end: usize, mode: usize| {
+                let [row, column] = if ends == 0 { [end, mode] } else { [mode, end] };
+                block[row * counts[1].div_ceil(2) + column]
+            };
+            let mut half = vec![0.0; nodes.div_ceil(2)];
+            for mode in 0..basis.ncols() {
+                let amplitude: f64 = at_start.iter().enumerate().map(|(end, value)| value * entry(end, mode)).sum();
+                half.iter_mut().zip(basis.col(mode).iter()).for_each(|(sum, value)| *sum += amplitude * value);
+            }
+            let symmetry = |parity: usize| 1.0 - 2.0 * parity as f64;
+            let mirror = symmetry(parities[along] ^ term.bases[along] as usize);
+            for (edge, sign) in edges.iter_mut().zip([1.0, symmetry(parities[ends])]) {
+                for (index, sum) in edge.iter_mut().enumerate() {
+                    *sum += sign * half.get(index).map_or_else(|| mirror * half[nodes - 1 - index], |value| *value);
+                }
+            }
+        }
+        edges
     }
 
     /// Fills the four parity blocks of the spectrum, and returns the number of modes along each axis.

@@ -3,14 +3,16 @@
 //! Each face's series is summed on its own, with the points sorted by their distance from it. Points at nearly one
 //! distance form a batch. They share a Taylor series in that distance, so their sums become matrix products.
 
-use faer::linalg::matmul::matmul;
-use faer::{Accum, MatMut, MatRef, Par};
+use faer::{Accum, MatMut, MatRef};
 use ndarray::Array2;
+use potbox_grid::matmul;
 use potbox_grid::parallel::for_each_with_scratch;
+use potbox_grid::simd::vectorised;
 use potbox_grid::{Face, Side};
 use rayon::prelude::*;
 
 use crate::cutoffs::BAND_HALF_WIDTH;
+use crate::modes::Basis;
 use crate::planes::row_of;
 use crate::terms::{Output, Term};
 use crate::vector::{decay, dot};
@@ -28,7 +30,7 @@ pub(crate) fn evaluate<const N: usize>(
     outputs: [Output; N],
     points: &[[f64; 3]],
 ) -> Result<Vec<[f64; N]>, Error> {
-    let grid = series.plan.grid();
+    let grid = &series.grid;
     let offsets: Vec<[f64; 3]> = points.iter().map(|&point| grid.offset_of(point)).collect::<Result<_, _>>()?;
     let mut sums: Vec<[f64; N]> =
         offsets.par_iter().map(|&offset| outputs.map(|output| output.of(&series.background).at(offset))).collect();
@@ -139,17 +141,26 @@ impl BatchWork {
         let mut weights = [(); N].map(|()| vec![1.0; batch.len()]);
         for step in 0.. {
             let order_of = |term: Term| (step + term.divisions).checked_sub(most_divisions);
-            for (output, (term, weights)) in terms.iter().zip(&mut weights).enumerate() {
-                let Some((term, order)) =
-                    term.and_then(|term| Some((term, order_of(term).filter(|&order| order < counts.len())?)))
-                else {
-                    continue;
+            let wanted = terms
+                .map(|term| term.and_then(|term| Some((term, order_of(term).filter(|&order| order < counts.len())?))));
+            // Outputs with the same basis along u share that product, which is most of the work.
+            for basis in [Basis::Cosine, Basis::Sine] {
+                let sharing = || {
+                    wanted.iter().enumerate().filter_map(|(output, wanted)| {
+                        Some((output, wanted.filter(|(term, _)| term.bases[0] == basis)?))
+                    })
                 };
-                let sums = self.contract(term, counts[order], counts[0], batch.len());
-                for ((shares, weight), (sum, entry)) in shares.iter_mut().zip(weights).zip(sums.into_iter().zip(batch))
-                {
-                    shares[output] += term.signs[face.side() as usize] * *weight * sum;
-                    *weight *= (nearest + reach - entry.0) / (order + 1) as f64;
+                let Some(lowest) = sharing().map(|(_, (_, order))| order).min() else { continue };
+                let columns = self.contract_along_u(basis, counts[lowest], counts[0], batch.len());
+                for (output, (term, order)) in sharing() {
+                    let along_v = self.bases[1][term.bases[1] as usize].chunks_exact(counts[0][1]);
+                    let sums = self.half_done.chunks_exact(columns).zip(along_v).map(|(a, b)| dot(a, b));
+                    for ((shares, weight), (sum, entry)) in
+                        shares.iter_mut().zip(&mut weights[output]).zip(sums.zip(batch))
+                    {
+                        shares[output] += term.signs[face.side() as usize] * *weight * sum;
+                        *weight *= (nearest + reach - entry.0) / (order + 1) as f64;
+                    }
                 }
             }
             let next_order = terms.iter().flatten().map(|&term| order_of(term).map_or(0, |order| order + 1)).min();
@@ -161,23 +172,28 @@ impl BatchWork {
     /// Multiplies the first `rows` by `columns` of the spectrum, whose whole shape is `shape`, by `factors`.
     fn scale(&mut self, factors: &Array2<f64>, [rows, columns]: [usize; 2], shape: [usize; 2]) {
         for (m, row) in self.spectrum.chunks_exact_mut(shape[1]).take(rows).enumerate() {
-            row[..columns].iter_mut().zip(row_of(factors, m)).for_each(|(value, factor)| *value *= factor);
+            vectorised(
+                #[inline(always)]
+                || row[..columns].iter_mut().zip(row_of(factors, m)).for_each(|(value, factor)| *value *= factor),
+            );
         }
     }
 
-    /// The sum at each point of the first `rows` by `columns` of the spectrum, in a term's bases.
-    fn contract(&mut self, term: Term, [rows, columns]: [usize; 2], shape: [usize; 2], points: usize) -> Vec<f64> {
-        let [along_u, along_v] = [0, 1].map(|axis| &self.bases[axis][term.bases[axis] as usize]);
+    /// Sums the first `rows` of the spectrum along u at each point, for its first `columns`, whose number it returns.
+    fn contract_along_u(
+        &mut self,
+        basis: Basis,
+        [rows, columns]: [usize; 2],
+        shape: [usize; 2],
+        points: usize,
+    ) -> usize {
         self.half_done.resize(self.half_done.len().max(columns * points), 0.0);
-        let half_done = &mut self.half_done[..columns * points];
-        matmul(
-            MatMut::from_column_major_slice_mut(half_done, columns, points),
+        matmul::double(
+            MatMut::from_column_major_slice_mut(&mut self.half_done[..columns * points], columns, points),
             Accum::Replace,
             MatRef::from_column_major_slice_with_stride(&self.spectrum, columns, rows, shape[1]),
-            MatRef::from_column_major_slice_with_stride(along_u, rows, points, shape[0]),
-            1.0,
-            Par::Seq,
+            MatRef::from_column_major_slice_with_stride(&self.bases[0][basis as usize], rows, points, shape[0]),
         );
-        half_done.chunks_exact(columns).zip(along_v.chunks_exact(shape[1])).map(|(a, b)| dot(a, b)).collect()
+        columns
     }
 }

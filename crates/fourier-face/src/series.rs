@@ -5,7 +5,7 @@ use std::fmt;
 use ndarray::{Array2, ArrayViewMut3, Zip};
 use potbox_grid::polynomial::PolynomialField;
 use potbox_grid::simd::vectorised;
-use potbox_grid::{Axis, Face, Field};
+use potbox_grid::{Axis, Face, Field, Grid, NormalField};
 use rayon::prelude::*;
 
 use crate::cutoffs::Cutoffs;
@@ -13,7 +13,7 @@ use crate::planes::row_of;
 use crate::terms::Output;
 use crate::vector::decay;
 use crate::volume::Evaluator;
-use crate::{Error, Plan, points};
+use crate::{Error, Plan, boundary, points};
 
 /// A face's allowance, as a share of the tolerance. It may lose one by dropping modes, and one by interpolation.
 const SHARE_PER_FACE: f64 = 1.0 / 12.0;
@@ -24,6 +24,8 @@ const SHARE_PER_FACE: f64 = 1.0 / 12.0;
 #[derive(Clone)]
 pub struct Series {
     pub(crate) plan: Plan,
+    /// The plan's grid, wherever the caller has placed it.
+    pub(crate) grid: Grid,
     /// In the order of `Face::ALL`.
     pub(crate) faces: Vec<DecayingModes>,
     pub(crate) background: PolynomialField,
@@ -61,12 +63,27 @@ impl Series {
             let cutoffs = Cutoffs::new(amplitudes.view(), parts.rates[w].view(), depths[w], allowance);
             DecayingModes { amplitudes, cutoffs }
         });
-        Ok(Self { plan: plan.clone(), faces: faces.collect(), background: PolynomialField::default() })
+        Ok(Self {
+            plan: plan.clone(),
+            grid: parts.grid,
+            faces: faces.collect(),
+            background: PolynomialField::default(),
+        })
     }
 
     /// Adds the compensating field to every output, at no cost in memory traffic.
     pub fn with_background(self, background: PolynomialField) -> Self {
         Self { background, ..self }
+    }
+
+    /// The same field in a box whose first node is at `origin`.
+    pub fn with_origin(self, origin: [f64; 3]) -> Result<Self, Error> {
+        Ok(Self { grid: self.grid.with_origin(origin)?, ..self })
+    }
+
+    /// The normal component of A on the faces. It costs a small part of A on every node.
+    pub fn normal_vector_potential(&self) -> Result<NormalField, Error> {
+        Ok(boundary::normal_vector_potential(self)?)
     }
 
     /// Writes φ on the nodes.

@@ -6,7 +6,8 @@
 
 use std::f64::consts::PI;
 
-use realfft::RealToComplex;
+use faer::{Accum, MatMut, MatRef};
+use potbox_grid::matmul;
 
 use crate::vector::{bases_at, decay, dot};
 
@@ -83,30 +84,31 @@ impl Tail {
         self.stand_ins.iter().map(|stand_in| stand_in.number)
     }
 
-    /// Appends each stand-in's two bases on the first half of the nodes, where mode m is an alias of m mod 2N.
-    pub fn append_on_nodes(
-        &self,
-        fft: &dyn RealToComplex<f64>,
-        lowest: f64,
-        cosines: &mut Vec<f64>,
-        sines: &mut Vec<f64>,
-    ) {
-        let (period, half) = (2 * self.cells, (self.cells + 1).div_ceil(2));
-        let (mut folded, mut spectrum) = ([fft.make_input_vec(), fft.make_input_vec()], fft.make_output_vec());
-        for stand_in in &self.stand_ins {
-            folded.iter_mut().for_each(|values| values.fill(0.0));
-            let mut alias = stand_in.first_mode;
-            for (index, weight) in stand_in.weights.iter().enumerate() {
-                alias -= if alias >= period { period } else { 0 };
-                folded[0][alias] += weight;
-                folded[1][alias] += weight * lowest * (stand_in.first_mode + 2 * index) as f64;
-                alias += 2;
+    /// Appends each stand-in's two bases on the first half of the nodes to those of the modes 0 to N. There, any mode is
+    /// an alias of one of those.
+    pub fn append_on_nodes(&self, cosines: &mut Vec<f64>, sines: &mut Vec<f64>) {
+        let (cells, half, count) = (self.cells, (self.cells + 1).div_ceil(2), self.stand_ins.len());
+        let [mut of_cosines, mut of_sines] = [(); 2].map(|()| vec![0.0; (cells + 1) * count]);
+        for (index, stand_in) in self.stand_ins.iter().enumerate() {
+            for (m, weight) in (stand_in.first_mode..).step_by(2).zip(&stand_in.weights) {
+                let phase = m % (2 * cells);
+                let (alias, sign) = if phase > cells { (2 * cells - phase, -1.0) } else { (phase, 1.0) };
+                of_cosines[index * (cells + 1) + alias] += weight;
+                // The sines already hold the alias's own wavenumber.
+                of_sines[index * (cells + 1) + alias] += sign * weight * m as f64 / alias.max(1) as f64;
             }
-            fft.process(&mut folded[0], &mut spectrum).expect("the FFT made these buffers");
-            spectrum[0].re += stand_in.remainder_weight;
-            cosines.extend(spectrum[..half].iter().map(|value| value.re));
-            fft.process(&mut folded[1], &mut spectrum).expect("the FFT made these buffers");
-            sines.extend(spectrum[..half].iter().map(|value| -value.im));
+        }
+        for (basis, weights) in [(&mut *cosines, of_cosines), (sines, of_sines)] {
+            basis.resize((cells + 1 + count) * half, 0.0);
+            let (nodal, own) = basis.split_at_mut((cells + 1) * half);
+            let (nodal, own) = (
+                MatRef::from_column_major_slice(nodal, half, cells + 1),
+                MatMut::from_column_major_slice_mut(own, half, count),
+            );
+            matmul::double(own, Accum::Replace, nodal, MatRef::from_column_major_slice(&weights, cells + 1, count));
+        }
+        for (stand_in, basis) in self.stand_ins.iter().zip(cosines[(cells + 1) * half..].chunks_exact_mut(half)) {
+            basis[0] += stand_in.remainder_weight;
         }
     }
 

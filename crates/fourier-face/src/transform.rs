@@ -2,15 +2,17 @@
 
 use std::fmt;
 
-use ndarray::{Array1, Array2, ArrayView1, ArrayView2, s};
+use faer::{Accum, MatMut, MatRef};
+use ndarray::{Array1, Array2, ArrayView1, ArrayView2, Zip, s};
+use potbox_grid::matmul;
 
 use crate::Error;
 use crate::edges::EdgeStencil;
-use crate::modes::Modes;
+use crate::modes::{Basis, Modes};
 
 /// The linear map from node values to cosine coefficients on one face. Get one from [`Plan::transform`].
 ///
-/// It is a DCT-I along each axis. A high-order plan adds the tail that the odd derivatives at the edges call for, and
+/// It is a DCT-I along each axis, as a matrix product, which unlike an FFT has no slow sizes. A high-order plan adds the tail that the odd derivatives at the edges call for, and
 /// subtracts the tail's aliases, so that the series still passes through the data.
 ///
 /// [`Plan::transform`]: crate::Plan::transform
@@ -61,22 +63,33 @@ impl<'a> FaceTransform<'a> {
 impl AxisTransform<'_> {
     /// Row `j` of the result holds the coefficients of column `j`.
     fn apply_to_columns(&self, values: ArrayView2<f64>) -> Array2<f64> {
-        let (cells, fft) = (self.modes.cells, &self.modes.fft);
-        let (mut extended, mut spectrum, mut scratch) =
-            (fft.make_input_vec(), fft.make_output_vec(), fft.make_scratch_vec());
-        let mut coefficients = vec![0.0; values.ncols() * self.modes.len()];
-        for (line, row) in values.columns().into_iter().zip(coefficients.chunks_exact_mut(self.modes.len())) {
-            let (forward, mirrored) = extended.split_at_mut(cells + 1);
-            ndarray::aview_mut1(forward).assign(&line);
-            mirrored.iter_mut().rev().zip(&forward[1..]).for_each(|(image, value)| *image = *value);
-            fft.process_with_scratch(&mut extended, &mut spectrum, &mut scratch).expect("the FFT made these buffers");
-            let scale = 1.0 / cells as f64;
-            row.iter_mut().zip(&spectrum).for_each(|(coefficient, value)| *coefficient = scale * value.re);
+        let (cells, lines, count) = (self.modes.cells, values.ncols(), self.modes.len());
+        let half = (cells + 1).div_ceil(2);
+        let (mut folded, mut by_parity) = (Array2::zeros((half, lines)), vec![0.0; half * lines]);
+        let mut coefficients = Array2::zeros((lines, count));
+        for (parity, sign) in [1.0, -1.0].into_iter().enumerate() {
+            for (node, row) in folded.outer_iter_mut().enumerate() {
+                // An end has half the weight, and a middle node is its own mirror image.
+                let weight = if node == 0 || 2 * node == cells { 1.0 } else { 2.0 } / cells as f64;
+                Zip::from(row).and(values.row(node)).and(values.row(cells - node)).for_each(|sum, value, mirrored| {
+                    *sum = weight * (value + sign * mirrored);
+                });
+            }
+            let cosines = self.modes.on_nodes(Basis::Cosine, parity, cells + 1).transpose();
+            let (modes, folded) = (cosines.nrows(), folded.as_slice().expect("it was made in C order"));
+            let product = MatMut::from_column_major_slice_mut(&mut by_parity[..modes * lines], modes, lines);
+            matmul::double(product, Accum::Replace, cosines, MatRef::from_row_major_slice(folded, half, lines));
+            let found = ArrayView2::from_shape((lines, modes), &by_parity[..modes * lines]).expect("the sizes agree");
+            coefficients.slice_mut(s![.., parity..=cells;2]).assign(&found);
+        }
+        for (line, row) in
+            values.columns().into_iter().zip(coefficients.outer_iter_mut().filter_map(|row| row.into_slice()))
+        {
             row[0] /= 2.0;
             row[cells] /= 2.0;
             self.add_tail(line, row);
         }
-        Array2::from_shape_vec((values.ncols(), self.modes.len()), coefficients).expect("one row for each column")
+        coefficients
     }
 
     fn add_tail(&self, line: ArrayView1<f64>, coefficients: &mut [f64]) {

@@ -36,13 +36,21 @@ pub(crate) fn dot(a: &[f64], b: &[f64]) -> f64 {
         #[inline(always)]
         fn with_simd<S: Simd>(self, simd: S) -> f64 {
             let ((a, a_rest), (b, b_rest)) = (S::as_simd_f64s(self.0), S::as_simd_f64s(self.1));
-            // Two sums in turn, so that one multiplication need not wait for the last.
-            let mut sums =
-                (simd.mul_f64s(simd.partial_load_f64s(a_rest), simd.partial_load_f64s(b_rest)), simd.splat_f64s(0.0));
-            for (a, b) in a.iter().zip(b) {
-                sums = (sums.1, simd.mul_add_e_f64s(*a, *b, sums.0));
+            // Four sums in turn, so that one multiplication need not wait for the last.
+            let mut sums = [simd.splat_f64s(0.0); 4];
+            let ((a_runs, a), (b_runs, b)) = (a.as_chunks::<4>(), b.as_chunks::<4>());
+            for (a, b) in a_runs.iter().zip(b_runs) {
+                for ((sum, a), b) in sums.iter_mut().zip(a).zip(b) {
+                    *sum = simd.mul_add_e_f64s(*a, *b, *sum);
+                }
             }
-            simd.reduce_sum_f64s(simd.add_f64s(sums.0, sums.1))
+            let runs = simd.add_f64s(simd.add_f64s(sums[0], sums[1]), simd.add_f64s(sums[2], sums[3]));
+            let vectors = a.iter().zip(b).fold(
+                runs,
+                #[inline(always)]
+                |sum, (a, b)| simd.mul_add_e_f64s(*a, *b, sum),
+            );
+            simd.reduce_sum_f64s(vectors) + a_rest.iter().zip(b_rest).map(|(a, b)| a * b).sum::<f64>()
         }
     }
     let length = a.len().min(b.len());

@@ -25,6 +25,9 @@ mod grid;
 pub mod interpolate;
 #[doc(hidden)]
 pub mod lines;
+#[cfg(feature = "matmul")]
+#[doc(hidden)]
+pub mod matmul;
 pub mod memory;
 pub mod output;
 pub mod parallel;

@@ -11,6 +11,8 @@ const DEGREES: [usize; 5] = [1, 3, 5, 7, 9];
 /// A higher degree is taken only if its next term is smaller by this factor for each step. Across a shock the terms
 /// shrink slowly, and the high degrees only ring.
 const REQUIRED_GAIN: f64 = 1.5;
+/// Data are smooth if a change falls to this share of half the difference between the two nearest values.
+const SMOOTH: f64 = 0.03;
 
 /// Where values sit along one axis.
 #[derive(Debug, Clone, Copy, PartialEq)]
@@ -102,11 +104,20 @@ fn fitted(grid: &Grid, values: ArrayView3<f64>, axis: Axis, by_degree: [Stencil;
             squares_by_plane(grid, values, axis, &Stencil::from_rows(rows.collect()))
         })
         .collect();
+    let slope = |output: usize| (by_degree[0].row(output).0, vec![-0.5, 0.5]);
+    let slopes = squares_by_plane(grid, values, axis, &Stencil::from_rows((0..outputs).map(slope).collect()));
     let choose = |output: usize| {
         let cost = |step: &usize| changes[*step][output] * REQUIRED_GAIN.powi(2 * *step as i32);
         let Some(best) = (0..steps).min_by(|a, b| cost(a).total_cmp(&cost(b))) else { return (0, 0.0) };
-        // Terms that fall all the way mark smooth data, for which the last degree is better still.
-        (if best + 1 == steps { steps } else { best }, changes[best][output])
+        let (first, least) = (slopes[output], changes[best][output]);
+        if least > SMOOTH * SMOOTH * first {
+            return (best, least);
+        }
+        // On smooth data the changes level off unevenly. The further they have fallen, the more a later one may exceed
+        // the least, and it is still worth making.
+        let allowed = least.powf(0.75) * first.powf(0.25);
+        let last = (best..steps).rfind(|&step| changes[step][output] <= allowed).unwrap_or(best);
+        (last + 1, changes[last][output])
     };
     let (chosen, errors): (Vec<usize>, Vec<f64>) = (0..outputs).map(choose).unzip();
     let rows = chosen.into_iter().enumerate().map(|(output, step)| by_degree[step].row(output));

@@ -33,6 +33,13 @@ pub fn arch() -> Arch {
     })
 }
 
+/// Whether AVX2 is in use because the cap asks for it.
+#[cfg(all(feature = "matmul", target_arch = "x86_64"))]
+pub(crate) fn is_capped_at_avx2() -> bool {
+    static CAPPED: OnceLock<bool> = OnceLock::new();
+    *CAPPED.get_or_init(|| cap() == "avx2" && name() == "avx2")
+}
+
 /// The name of the instruction set in use, as the cap spells it.
 pub fn name() -> &'static str {
     match arch() {

@@ -1,20 +1,18 @@
 //! Weights of local polynomial interpolation on one axis. Shared by the potbox crates; not a stable interface.
 
-use std::array;
 use std::ops::Range;
 
 use ndarray::{Array2, ArrayView1, ArrayView2, ArrayView3, ArrayViewMut2, ArrayViewMut3, aview1};
+use pulp::{Simd, WithSimd};
 
 use crate::parallel::for_each_with_scratch;
-use crate::simd::vectorised;
+use crate::simd::{arch, vectorised};
 use crate::{Axis, Grid};
 
 /// The widest stencil.
 const MAX_TERMS: usize = 20;
 /// The highest degree of an integral.
 const MAX_DEGREE: usize = 11;
-/// Values whose sums stay in registers over all the terms.
-const RUN: usize = 16;
 
 /// The first input and the weights of one output.
 pub type Row = (usize, Vec<f64>);
@@ -164,7 +162,7 @@ impl Stencil {
 
     /// Maps a contiguous line of inputs to its outputs.
     pub fn along(&self, input: &[f64], output: &mut [f64]) {
-        let inner = if self.inner.len() < RUN { 0..0 } else { self.inner.clone() };
+        let inner = self.inner.clone();
         for index in (0..inner.start).chain(inner.end..self.rows.len()) {
             let (first, weights) = self.row(index);
             output[index] = weights.iter().zip(&input[first..]).map(|(weight, value)| weight * value).sum();
@@ -269,33 +267,60 @@ pub fn weighted(nodes: &[f64], near: Range<usize>, centre: f64, weight: impl Fn(
 /// Sets `output` to the weighted sum of the slices that `term` gives.
 #[inline(always)]
 fn combine<'a, T: Copy + Into<f64> + 'a>(weights: &[f64], term: impl Fn(usize) -> &'a [T], output: &mut [f64]) {
-    let mut terms: [&[T]; MAX_TERMS] = [&[]; MAX_TERMS];
-    for (index, values) in terms[..weights.len()].iter_mut().enumerate() {
-        *values = term(index);
+    let (mut terms, mut used, mut count): ([&[T]; MAX_TERMS], _, _) = ([&[]; MAX_TERMS], [0.0; MAX_TERMS], 0);
+    // The middle of a centred difference has no weight.
+    for (index, &weight) in weights.iter().enumerate().filter(|(_, weight)| **weight != 0.0) {
+        (terms[count], used[count]) = (term(index), weight);
+        count += 1;
     }
-    add_up(weights, &terms, output);
+    add_up(&used[..count], &terms, output);
 }
 
 #[inline(never)]
 fn add_up<T: Copy + Into<f64>>(weights: &[f64], terms: &[&[T]], output: &mut [f64]) {
-    let Some(last) = output.len().checked_sub(RUN) else {
-        for (index, sum) in output.iter_mut().enumerate() {
-            *sum = weights.iter().zip(terms).fold(0.0, |sum, (weight, values)| sum + weight * values[index].into());
+    arch().dispatch(WeightedSum { weights, terms, output });
+}
+
+struct WeightedSum<'a, T> {
+    weights: &'a [f64],
+    terms: &'a [&'a [T]],
+    output: &'a mut [f64],
+}
+
+impl<T: Copy + Into<f64>> WithSimd for WeightedSum<'_, T> {
+    type Output = ();
+
+    #[inline(always)]
+    fn with_simd<S: Simd>(self, simd: S) {
+        match self.output.len() / S::F64_LANES {
+            0 => self.in_runs::<_, 1>(pulp::Scalar::new()),
+            1..8 => self.in_runs::<S, 1>(simd),
+            _ => self.in_runs::<S, 8>(simd),
         }
-        return;
-    };
-    vectorised(
-        #[inline(always)]
-        || {
+    }
+}
+
+impl<T: Copy + Into<f64>> WeightedSum<'_, T> {
+    /// The sums of a run of vectors stay in registers over all the terms.
+    #[inline(always)]
+    fn in_runs<S: Simd, const VECTORS: usize>(self, simd: S) {
+        let (Self { weights, terms, output }, run) = (self, VECTORS * S::F64_LANES);
+        for index in 0..output.len().div_ceil(run) {
             // The last run overlaps the one before, so that there is no scalar remainder.
-            for start in (0..output.len().div_ceil(RUN)).map(|run| last.min(RUN * run)) {
-                let mut sums = [0.0; RUN];
-                for (weight, values) in weights.iter().zip(terms) {
-                    let values = &values[start..start + RUN];
-                    sums = array::from_fn(|lane| sums[lane] + weight * values[lane].into());
+            let start = (run * index).min(output.len() - run);
+            let mut sums = [simd.splat_f64s(0.0); VECTORS];
+            for (&weight, values) in weights.iter().zip(terms) {
+                let (weight, values) = (simd.splat_f64s(weight), &values[start..][..run]);
+                for (vector, sum) in sums.iter_mut().enumerate() {
+                    let mut wide = simd.splat_f64s(0.0);
+                    let lanes: &mut [f64] = bytemuck::cast_slice_mut(std::slice::from_mut(&mut wide));
+                    for (lane, wide) in lanes.iter_mut().enumerate() {
+                        *wide = values[vector * S::F64_LANES + lane].into();
+                    }
+                    *sum = simd.mul_add_e_f64s(weight, wide, *sum);
                 }
-                output[start..start + RUN].copy_from_slice(&sums);
             }
-        },
-    );
+            output[start..][..run].copy_from_slice(bytemuck::cast_slice(&sums));
+        }
+    }
 }

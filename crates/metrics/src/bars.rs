@@ -108,7 +108,7 @@ impl Signs<'_> {
             + 0.5 * (evidence.solenoidal(self.quantity) - evidence.fine.value(self.quantity)).abs();
         let errors = [resolution, quadrature + rounding, gauge, net_flux, divergence + removal, resampling];
         let tiny = TINY * exposure + f64::MIN_POSITIVE;
-        let mut errors = errors.map(|error| error * (1.0 + 2.0 * tiny / (tiny + errors.iter().sum::<f64>())));
+        let mut errors = errors.map(|error| error * (1.0 + 2.0 * (tiny / (tiny + errors.iter().sum::<f64>()))));
         errors[0] += truncation;
         errors
     }

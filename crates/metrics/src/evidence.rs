@@ -130,15 +130,18 @@ impl Evidence {
     /// The value for the solenoidal part.
     ///
     /// If removing the gradient neither brings the gauges much closer together nor moves a helicity by much more than
-    /// they differ, then that gradient was only the error of the differences. The helicities as given are then better.
+    /// they differ, then that gradient was only the error of the differences. If it moves them by less than the error of
+    /// a fine resampling, it came from that. In both cases the helicities as given are the better ones.
     pub fn solenoidal(&self, quantity: Quantity) -> f64 {
         let helicities = [Quantity::Helicity, Quantity::HelicityJ, Quantity::HelicityPj2];
         let left = |quantity| spread(self.fine.in_gauges(quantity, Variant::Fitted));
         let widest = helicities.map(left).into_iter().fold(0.0, f64::max);
         let moved = |quantity| (self.as_given.value(quantity) - self.fine.value(quantity)).abs();
+        let size = self.fine.value(Quantity::HelicityJ).abs() + self.fine.value(Quantity::HelicityPj2).abs();
+        let within = |limit: f64| helicities.into_iter().all(|quantity| moved(quantity) <= limit);
+        let is_no_closer = spread(self.as_given.in_gauges(Quantity::Helicity)) <= 2.0 * left(Quantity::Helicity);
         let as_given = !quantity.is_energy()
-            && spread(self.as_given.in_gauges(Quantity::Helicity)) <= 2.0 * left(Quantity::Helicity)
-            && helicities.into_iter().all(|quantity| moved(quantity) <= 3.0 * widest);
+            && ((is_no_closer && within(3.0 * widest)) || within(self.resampling.min(1e-3) * size));
         if as_given { self.as_given.value(quantity) } else { self.fine.value(quantity) }
     }
 }

@@ -90,6 +90,7 @@ impl Engine {
         let compensation =
             CompensatingField::new(plan.grid(), Face::ALL.map(|face| flux_through(face, faces.face(face))));
         let series = Series::new(plan, coefficients, faces.peak())?.with_background(compensation.polynomials());
+        let series = series.with_origin(faces.grid().origin())?;
         Ok(Solved { faces, net_flux, form: Form::Series(Box::new(series)) })
     }
 }

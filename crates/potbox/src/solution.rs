@@ -103,8 +103,6 @@ impl Solution {
                 Ok(potbox_fd_poisson::remove_divergence(&in_devore_gauge, &self.faces.map(|_, _| 0.0))?)
             }
             (Form::Series(_), _) => {
-                // Before the output exists, because this needs as much memory for a moment.
-                self.gauge_change(gauge)?;
                 let mut potential = Field::zeros(self.grid())?;
                 self.vector_potential_into(gauge, &mut potential)?;
                 Ok(potential)
@@ -137,7 +135,7 @@ impl Solution {
     /// B at points in the box. The series methods sum their series; finite differences interpolate between nodes.
     pub fn field_at_points(&self, points: &[[f64; 3]]) -> Result<Vec<[f64; 3]>, Error> {
         match &self.form {
-            Form::Series(series) => Ok(series.field_at(&self.offsets(points)?)?),
+            Form::Series(series) => Ok(series.field_at(points)?),
             Form::Nodal(_) => {
                 let field = get_or_compute(&self.kept_field, || self.field())?;
                 Ok(interpolate::at_points(self.grid(), field.view().components(), points)?)
@@ -148,7 +146,7 @@ impl Solution {
     /// φ at points in the box.
     pub fn potential_at_points(&self, points: &[[f64; 3]]) -> Result<Vec<f64>, Error> {
         match &self.form {
-            Form::Series(series) => Ok(series.potential_at(&self.offsets(points)?)?),
+            Form::Series(series) => Ok(series.potential_at(points)?),
             Form::Nodal(_) => Ok(interpolate::at_points(
                 self.grid(),
                 [get_or_compute(&self.kept_potential, || self.potential())?.view()],
@@ -163,10 +161,9 @@ impl Solution {
         let Some(series) = self.series_in(gauge) else {
             return Ok(interpolate::at_points(self.grid(), self.vector_potential(gauge)?.view().components(), points)?);
         };
-        let offsets = self.offsets(points)?;
-        let mut values = series.vector_potential_at(&offsets)?;
+        let mut values = series.vector_potential_at(points)?;
         if let Some(change) = self.gauge_change(gauge)? {
-            for (value, change) in values.as_flattened_mut().iter_mut().zip(change.field_at(&offsets)?.as_flattened()) {
+            for (value, change) in values.as_flattened_mut().iter_mut().zip(change.field_at(points)?.as_flattened()) {
                 *value += change;
             }
         }
@@ -183,17 +180,11 @@ impl Solution {
 
     /// The series whose B, added to the Coulomb A, gives this gauge.
     fn gauge_change(&self, gauge: Gauge) -> Result<Option<&Series>, Error> {
-        if gauge != Gauge::Tangential {
-            return Ok(None);
-        }
+        let Some(series) = self.series_in(gauge).filter(|_| gauge == Gauge::Tangential) else { return Ok(None) };
         let change = get_or_compute(&self.gauge_change, || {
-            let normal = NormalField::of(&self.vector_potential(Gauge::Coulomb)?);
+            let normal = series.normal_vector_potential()?;
             self.engine.solve(&normal.map(|_, value| -value)).map(|solved| solved.form)
         })?;
         Ok(if let Form::Series(series) = change { Some(series) } else { None })
-    }
-
-    fn offsets(&self, points: &[[f64; 3]]) -> Result<Vec<[f64; 3]>, Error> {
-        points.iter().map(|&point| Ok(self.grid().offset_of(point)?)).collect()
     }
 }

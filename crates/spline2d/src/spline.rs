@@ -2,9 +2,9 @@
 
 use std::f64::consts::PI;
 
-use faer::linalg::matmul::matmul;
-use faer::{Accum, Mat, MatMut, MatRef, Par};
+use faer::{Accum, Mat, MatMut, MatRef};
 use ndarray::{Array2, ArrayView2};
+use potbox_grid::matmul;
 use potbox_grid::stencil::lagrange_taylor;
 use potbox_grid::{Error, Grid};
 
@@ -28,10 +28,12 @@ impl Spline {
     pub fn cosine_coefficients(&self, values: ArrayView2<f64>) -> Result<Array2<f64>, Error> {
         let [rows, columns] = self.check(values)?;
         let values: Vec<f64> = values.iter().copied().collect();
-        let half_done = &self.maps[0] * MatRef::from_row_major_slice(&values, rows, columns);
+        let mut half_done = Mat::zeros(rows, columns);
+        let given = MatRef::from_row_major_slice(&values, rows, columns);
+        matmul::double(half_done.as_mut(), Accum::Replace, self.maps[0].as_ref(), given);
         let mut coefficients = vec![0.0; values.len()];
         let target = MatMut::from_row_major_slice_mut(&mut coefficients, rows, columns);
-        matmul(target, Accum::Replace, &half_done, self.maps[1].transpose(), 1.0, Par::Seq);
+        matmul::double(target, Accum::Replace, half_done.as_ref(), self.maps[1].transpose());
         Ok(Array2::from_shape_fn((rows, columns), |(m, n)| coefficients[m * columns + n]))
     }
 

@@ -28,7 +28,10 @@ impl DeVore {
 
     /// A in the gauge of the face `start`. Its curl is `field` only as far as `field` is solenoidal.
     pub fn vector_potential<'a>(&self, field: impl Into<FieldView<'a>>, start: Face) -> Result<Field, Error> {
-        let field = field.into();
+        self.potential_of(field.into(), start)
+    }
+
+    fn potential_of(&self, field: FieldView, start: Face) -> Result<Field, Error> {
         self.grid.check_matches(field.grid())?;
         let (w, [u, v]) = (start.axis(), start.axis().others());
         let start_node = start.side().node(self.grid.shape()[w.index()]);

@@ -15,7 +15,14 @@ use crate::devore::on_face;
 /// A field by lines, with its normal component on the faces.
 pub type Bounded<'a> = (&'a dyn Lines, &'a NormalField);
 
+/// The rules after the first are applied to at most about this many sheets, beside those near the faces.
+const SAMPLED_SHEETS: usize = 40;
+/// Beyond this many sheets from a face, all rules have the same weights.
+const NEAR_A_FACE: usize = 12;
+
 /// For each rule and each face's gauge, ∫A·C with A the vector potential of C itself, and with A that of `source`.
+///
+/// The rules after the first serve to judge its error. On a large grid, their change from it is sampled.
 pub fn helicities(rules: &[&Rule], field: Bounded, source: Bounded) -> Vec<[[f64; 2]; 6]> {
     let by_axis = Axis::ALL.map(|axis| along(rules, field, source, axis));
     (0..rules.len())
@@ -48,16 +55,19 @@ pub(crate) fn along(
         shape[u.index()],
         || Scratch { rooms: from_fn(|_| Room::on(grid)), line: vec![0.0; shape[2]], kept: Default::default() },
         #[inline(always)]
-        |scratch, index| if w == Axis::Z { work.vertical(index, scratch) } else { work.horizontal(index, scratch) },
+        |scratch, index| {
+            let rules = if sample_for(index, shape[u.index()]) == index { rules.len() } else { 1 };
+            if w == Axis::Z { work.vertical(index, rules, scratch) } else { work.horizontal(index, rules, scratch) }
+        },
     );
-    let integral = |task: usize| {
+    // By sheet, for each rule, side and source. A sheet that a rule skipped has NaN.
+    let by_sheet = |task: usize| -> Vec<f64> {
         let (rule, side, which) = (task / 4, Side::ALL[task / 2 % 2], task % 2);
-        let (face, across, down) =
-            (Face::new(w, side), &rules[rule].weights[u.index()], &rules[rule].weights[v.index()]);
+        let (face, down) = (Face::new(w, side), &rules[rule].weights[v.index()]);
         let normal = [own_faces, source_faces][which].face(face);
         let start = normal.iter().any(|&value| value != 0.0).then(|| on_face(&rules[rule].cells, face, normal));
         let of_sheet = |(index, sheet): (usize, &Vec<Sheet>)| {
-            let ([from_low, shift], totals) = (sheet[rule].products[which], &sheet[rule].totals);
+            let Some(Sheet { products, totals }) = sheet.get(rule) else { return f64::NAN };
             let terms = start.iter().flatten().zip(totals).flat_map(|(start, totals)| {
                 start
                     .row(index)
@@ -66,12 +76,29 @@ pub(crate) fn along(
                     .zip(down)
                     .map(|((start, total), weight)| weight * start * total)
             });
-            across[index] * (w.handedness() * (from_low - f64::from(side == Side::High) * shift) + terms.sum::<f64>())
+            w.handedness() * (products[which][0] - f64::from(side == Side::High) * products[which][1])
+                + terms.sum::<f64>()
         };
-        sheets.iter().enumerate().map(of_sheet).sum()
+        sheets.iter().enumerate().map(of_sheet).collect()
     };
-    let integrals: Vec<f64> = (0..4 * rules.len()).into_par_iter().map(integral).collect();
-    integrals.as_chunks().0.iter().map(|&[a, b, c, d]| [[a, b], [c, d]]).collect()
+    let found: Vec<Vec<f64>> = (0..4 * rules.len()).into_par_iter().map(by_sheet).collect();
+    let integral = |rule: usize, task: usize| {
+        let (first, own) = (&found[task], &found[4 * rule + task]);
+        let value = |index: usize| {
+            let sample = sample_for(index, first.len());
+            first[index] + (own[sample] - first[sample])
+        };
+        rules[rule].weights[u.index()].iter().enumerate().map(|(index, weight)| weight * value(index)).sum()
+    };
+    (0..rules.len()).map(|rule| [[0, 1], [2, 3]].map(|tasks| tasks.map(|task| integral(rule, task)))).collect()
+}
+
+/// The sheet that stands in for this one. The choice is the same from both ends.
+fn sample_for(index: usize, sheets: usize) -> usize {
+    let (depth, stride) = (index.min(sheets - 1 - index), (sheets / SAMPLED_SHEETS).max(1));
+    let sample = depth.checked_sub(NEAR_A_FACE).map_or(depth, |beyond| depth - beyond % stride + stride / 2);
+    let sample = sample.min((sheets - 1) / 2);
+    if depth == index { sample } else { sheets - 1 - sample }
 }
 
 struct Work<'a> {
@@ -95,7 +122,12 @@ const SIGNS: [f64; 2] = [1.0, -1.0];
 impl Work<'_> {
     /// A sheet of lines along x or y, which are handled side by side.
     #[inline(always)]
-    fn horizontal(&self, index: usize, Scratch { rooms: [room, ..], line, kept }: &mut Scratch) -> Vec<Sheet> {
+    fn horizontal(
+        &self,
+        index: usize,
+        rules: usize,
+        Scratch { rooms: [room, ..], line, kept }: &mut Scratch,
+    ) -> Vec<Sheet> {
         let (nodes, nz) = (self.field.grid().shape()[self.w.index()], line.len());
         kept.iter_mut().for_each(|sheet| sheet.resize(nodes * nz, 0.0));
         let (values, beyond) = kept.split_at_mut(4);
@@ -107,7 +139,7 @@ impl Work<'_> {
             }
         }
         let mut sheets = Vec::new();
-        for (rule, transposed) in self.rules.iter().zip(&self.transposed) {
+        for (rule, transposed) in self.rules[..rules].iter().zip(&self.transposed) {
             let (weights, heights) = (&rule.weights[self.w.index()], &rule.weights[2]);
             let [mut own, mut mixed, mut shift] = from_fn(|_| vec![0.0; nz]);
             let mut totals: [Vec<f64>; 2] = from_fn(|_| vec![0.0; nz]);
@@ -135,10 +167,10 @@ impl Work<'_> {
 
     /// The vertical lines of one slab.
     #[inline(always)]
-    fn vertical(&self, i: usize, scratch: &mut Scratch) -> Vec<Sheet> {
+    fn vertical(&self, i: usize, rules: usize, scratch: &mut Scratch) -> Vec<Sheet> {
         let Scratch { rooms: [a, b, c, d], line, kept: [beyond_x, beyond_y, ..] } = scratch;
         let [_, ny, nz] = self.field.grid().shape();
-        let mut sheets: Vec<Sheet> = self.rules.iter().map(|_| Sheet::default()).collect();
+        let mut sheets: Vec<Sheet> = (0..rules).map(|_| Sheet::default()).collect();
         [&mut *beyond_x, &mut *beyond_y].into_iter().for_each(|sums| sums.resize(nz, 0.0));
         for j in 0..ny {
             let values = [self.field.line(Axis::X, [i, j], a), self.field.line(Axis::Y, [i, j], b)];

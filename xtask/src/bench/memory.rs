@@ -13,6 +13,7 @@ pub enum Job {
     Spline,
     Fourier,
     Budget,
+    Stretched,
 }
 
 #[derive(clap::Args)]
@@ -28,6 +29,7 @@ pub fn run(options: &Options) -> Result<()> {
         Job::Spline => drop(problem.everything(Method::Spline)?),
         Job::Fourier => drop(problem.everything(Method::Fourier)?),
         Job::Budget => drop(potbox::budget(&problem.cube()?, Units::default())?),
+        Job::Stretched => drop(potbox::budget(&problem.stretched_cube()?, Units::default())?),
     }
     println!("{}", high_water_mark()?);
     Ok(())

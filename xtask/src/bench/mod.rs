@@ -41,6 +41,9 @@ pub struct Options {
     cube: Option<std::path::PathBuf>,
     #[command(flatten)]
     force_free: force_free::Options,
+    /// For `budget`: the command of release 0.1.0, to be timed too
+    #[arg(long, value_name = "PROGRAM")]
+    released: Option<std::path::PathBuf>,
     /// Timed rounds. Within a round, the jobs of a part take turns
     #[arg(long, default_value_t = 7)]
     rounds: usize,
@@ -71,7 +74,12 @@ pub fn run(options: &Options) -> Result<()> {
         let mut targets = Targets::default();
         return force_free::run(&options.force_free, &mut targets).and_then(|()| targets.finish());
     }
-    let title = format!("Medians of {} rounds on {} thread(s)", options.rounds, rayon::current_num_threads());
+    let title = format!(
+        "Medians of {} rounds on {} thread(s), with vector instructions: {}",
+        options.rounds,
+        rayon::current_num_threads(),
+        potbox::grid::simd::name()
+    );
     let mut bench = Bench {
         rounds: options.rounds,
         cold: options.cold,
@@ -85,7 +93,7 @@ pub fn run(options: &Options) -> Result<()> {
             Part::Scaling => bench.scaling()?,
             Part::Memory => bench.memory()?,
             Part::Points => bench.points()?,
-            Part::Budget => bench.budget()?,
+            Part::Budget => bench.budget(options.released.as_deref())?,
             Part::Lines => lines::run(options.cube.as_deref(), options.rounds, &mut bench.table, &mut bench.targets)?,
             Part::ForceFree => force_free::run(&options.force_free, &mut bench.targets)?,
             Part::Files => bench.files()?,
@@ -94,6 +102,11 @@ pub fn run(options: &Options) -> Result<()> {
     }
     println!("{}", bench.table.markdown());
     bench.targets.finish()
+}
+
+/// The target for AVX-512, or for any other processor.
+fn by_processor(with_avx512: f64, without: f64) -> f64 {
+    if potbox::grid::simd::name() == "avx512" { with_avx512 } else { without }
 }
 
 fn size([nx, ny, nz]: [usize; 3]) -> String {
@@ -147,9 +160,9 @@ impl Bench {
         row("High-order B", field, faster, field_limit);
         row("High-order B, rough faces", rough_field, faster, field_limit);
         row("High-order B, plan and buffer reused", reused, faster, None);
-        row("High-order φ, B and A", everything, faster, is_paper.then_some(1.0));
+        row("High-order φ, B and A", everything, faster, is_paper.then_some(by_processor(0.6, 0.9)));
         row("Case III φ", differences, faster, Some(1.0));
-        row("High-order B", field, ("writing B once", fill), None);
+        row("High-order B", field, ("writing B once", fill), is_paper.then_some(4.0));
         if is_paper {
             row("Case I φ, B and A", spline, faster, None);
             row("Case II φ, B and A", fourier, faster, None);
@@ -206,7 +219,6 @@ impl Bench {
             (Job::Everything, "high-order φ, B and A", "outputs", 7.0, 1.25),
             (Job::Spline, "Case I φ, B and A", "outputs", 7.0, 1.3),
             (Job::Fourier, "Case II φ, B and A", "outputs", 7.0, 1.3),
-            (Job::Budget, "budget, input included", "input", 3.0, 4.0),
         ] {
             self.row(
                 &format!("Peak memory, {work}"),
@@ -216,7 +228,16 @@ impl Bench {
                 Some(limit),
             );
         }
+        let (even, stretched) = (memory::peak_of(Job::Budget)?, memory::peak_of(Job::Stretched)?);
+        let per_node = |bytes: f64| bytes / PAPER_SHAPE.iter().product::<usize>() as f64;
+        self.row("Peak memory a node, budget with its input", per_node(even), ("target", 56.0), "B", Some(1.0));
+        self.row("The same, stretched 30 to 1", per_node(stretched), ("even", per_node(even)), "B", Some(2.0));
         Ok(())
+    }
+
+    /// The faster of the peers, by name.
+    fn faster([mkl, scipy]: [f64; 2]) -> (&'static str, f64) {
+        if mkl < scipy { ("MKL", mkl) } else { ("SciPy", scipy) }
     }
 
     fn points(&mut self) -> Result<()> {
@@ -233,30 +254,55 @@ impl Bench {
                     [0, 1, 2].map(|a| grid.origin()[a] + offset[a])
                 })
                 .collect();
-            let on_grid = problem.field(Method::HighOrder).and_then(|_| problem.field(Method::HighOrder))?;
-            let (seconds, found) = timed(|| {
-                Ok(Solver::new(&grid, Method::HighOrder)?.solve(&problem.faces)?.field_at_points(&points)?)
-            })?;
-            problem.check_points(&points, &found, 1e-4)?;
-            let work = format!("B at a million points, a tenth within a cell of a face{name} (one run)");
-            self.row(&work, seconds, ("B on the grid", on_grid), "s", None);
+            let at_points = || {
+                let (seconds, found) = timed(|| {
+                    Ok(Solver::new(&grid, Method::HighOrder)?.solve(&problem.faces)?.field_at_points(&points)?)
+                })?;
+                problem.check_points(&points, &found, 1e-4).map(|()| seconds)
+            };
+            let [mkl, scipy, ours] =
+                self.alternate([&|| self.peer("MKL", PAPER_SHAPE), &|| self.peer("SciPy", PAPER_SHAPE), &at_points])?;
+            let work = format!("B at a million points, a tenth within a cell of a face{name}");
+            self.row(&work, ours, Self::faster([mkl, scipy]), "s", Some(2.0));
         }
         Ok(())
     }
 
-    fn budget(&mut self) -> Result<()> {
-        let cube = Problem::new(PAPER_SHAPE)?.cube()?;
-        let budget = || {
-            let (seconds, budget) = timed(|| Ok(potbox::budget(&cube, Units::default())?))?;
+    fn budget(&mut self, released: Option<&std::path::Path>) -> Result<()> {
+        let problem = Problem::new(PAPER_SHAPE)?;
+        let (even, stretched) = (problem.cube()?, problem.stretched_cube()?);
+        let budget = |cube: &Field| {
+            let (seconds, budget) = timed(|| Ok(potbox::budget(cube, Units::default())?))?;
+            let free = [budget.free_energy(), budget.solenoidal().free_energy()].map(|free| free.value().abs());
             ensure!(
-                budget.free_energy().value().abs() < 1e-6 * budget.energy().value(),
+                free.iter().all(|&free| free < 1e-6 * budget.energy().value()),
                 "a potential field has free energy"
             );
             Ok(seconds)
         };
-        let [mkl, scipy, ours] =
-            self.alternate([&|| self.peer("MKL", PAPER_SHAPE), &|| self.peer("SciPy", PAPER_SHAPE), &budget])?;
-        self.row("Whole budget", ours, if mkl < scipy { ("MKL", mkl) } else { ("SciPy", scipy) }, "s", Some(5.0));
+        let [mkl, scipy, ours, on_stretched] = self.alternate([
+            &|| self.peer("MKL", PAPER_SHAPE),
+            &|| self.peer("SciPy", PAPER_SHAPE),
+            &|| budget(&even),
+            &|| budget(&stretched),
+        ])?;
+        self.row("Whole budget", ours, Self::faster([mkl, scipy]), "s", Some(by_processor(2.5, 3.5)));
+        self.row("Whole budget, stretched 30 to 1", on_stretched, ("even", ours), "s", Some(3.0));
+
+        let Some(released) = released else { return Ok(()) };
+        let folder = tempfile::tempdir()?;
+        let path = folder.path().join("cube.npz");
+        potbox_formats::write(&path, &potbox_formats::Output::new(&even))?;
+        let theirs = || {
+            let mut command = std::process::Command::new(released);
+            command.args(["budget", "--quiet", "--threads", &rayon::current_num_threads().to_string()]).arg(&path);
+            let (seconds, output) = timed(|| Ok(command.output()?))?;
+            ensure!(output.status.success(), "{command:?} failed");
+            Ok(seconds)
+        };
+        let from_file = || Ok(timed(|| budget(potbox_formats::read(&path, &ReadOptions::default())?.field()))?.0);
+        let [theirs, ours] = self.alternate([&theirs, &from_file])?;
+        self.row("Whole budget, from a file", ours, ("release 0.1.0", theirs), "s", Some(1.2));
         Ok(())
     }
 

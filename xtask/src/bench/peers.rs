@@ -8,33 +8,14 @@ use std::time::Duration;
 use anyhow::{Context, Result, ensure};
 use serde_json::{Value, json};
 
+use crate::tools::{self, pip, root, run};
+
 /// MKL exists only for x86-64.
 pub const SOLVERS: &[&str] = if cfg!(target_arch = "x86_64") { &["MKL", "SciPy"] } else { &["SciPy"] };
 
 /// The Python of the benchmark's environment, with these packages installed.
 pub fn environment(packages: &[&str]) -> Result<PathBuf> {
-    let folder = root()?.join("target/bench-venv");
-    let python = folder.join("bin/python");
-    if !python.exists() {
-        run(Command::new("python3").args(["-m", "venv"]).arg(&folder))?;
-    }
-    run(pip(&python).args(packages))?;
-    Ok(python)
-}
-
-fn root() -> Result<&'static Path> {
-    Path::new(env!("CARGO_MANIFEST_DIR")).parent().context("the workspace has no root")
-}
-
-fn pip(python: &Path) -> Command {
-    let mut command = Command::new(python);
-    command.args(["-m", "pip", "install", "--quiet"]);
-    command
-}
-
-fn run(command: &mut Command) -> Result<()> {
-    ensure!(command.stdout(std::io::stderr()).status()?.success(), "{command:?} failed");
-    Ok(())
+    tools::environment("bench-venv", packages)
 }
 
 pub struct Peers {
@@ -52,7 +33,14 @@ impl Peers {
         if package {
             run(pip(&python).args(["--force-reinstall", "--no-deps"]).arg(root))?;
         }
+        // SciPy's FFT is compiled for the baseline, so only MKL has an instruction set to cap.
+        let cap = match potbox::grid::simd::name() {
+            "avx2" => Some("AVX2"),
+            "none" => Some("SSE4_2"),
+            _ => None,
+        };
         let mut process = Command::new(&python)
+            .envs(cap.map(|cap| ("MKL_ENABLE_INSTRUCTIONS", cap)))
             .arg(root.join("xtask/peers.py"))
             .stdin(Stdio::piped())
             .stdout(Stdio::piped())

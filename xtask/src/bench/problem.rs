@@ -52,6 +52,17 @@ impl Problem {
         Ok(PointSources::two_charges().field(&self.grid)?)
     }
 
+    /// The same field in a box whose cells grow by 30 to 1 along every axis.
+    pub fn stretched_cube(&self) -> Result<Field> {
+        let nodes = [0, 1, 2].map(|a| {
+            let cells = self.grid.shape()[a] - 1;
+            let growth = 30f64.ln() / (cells - 1) as f64;
+            let share = |node: usize| (growth * node as f64).exp_m1() / (growth * cells as f64).exp_m1();
+            (0..=cells).map(|node| self.grid.origin()[a] + self.grid.lengths()[a] * share(node)).collect::<Vec<_>>()
+        });
+        Ok(PointSources::two_charges().field(&Grid::from_coordinates(nodes.each_ref().map(Vec::as_slice))?)?)
+    }
+
     /// Plans, solves and allocates B.
     pub fn field(&self, method: Method) -> Result<f64> {
         let (seconds, field) = timed(|| Ok(Solver::new(&self.grid, method)?.solve(&self.faces)?.field()?))?;

@@ -46,6 +46,9 @@ pub struct Options {
     /// The first seed. The constants of the bars were chosen on seeds below 10000
     #[arg(long, default_value_t = 10_000)]
     first_seed: u64,
+    /// Hold only all quantities together to the targets. A few dozen fields are too few to judge each
+    #[arg(long)]
+    pooled: bool,
 }
 
 /// One quantity of one case.
@@ -131,11 +134,13 @@ pub fn run(options: &Options) -> Result<()> {
         table.push([name.into(), short(covered), short(looseness), short(typical), limits.unwrap_or_default()]);
     };
     let is_default = |sample: &Sample| sample.method == Method::HighOrder;
+    let each = !options.pooled;
+    add("All", true, &is_default);
     for (quantity, name) in QUANTITIES.into_iter().enumerate() {
-        add(name, true, &|sample| is_default(sample) && sample.quantity == quantity);
+        add(name, each, &|sample| is_default(sample) && sample.quantity == quantity);
     }
     for fault in Fault::ALL {
-        add(&format!("Fault: {fault:?}"), fault == Fault::Buffer, &|sample| {
+        add(&format!("Fault: {fault:?}"), each && fault == Fault::Buffer, &|sample| {
             is_default(sample) && sample.fault == fault
         });
     }
@@ -143,7 +148,7 @@ pub fn run(options: &Options) -> Result<()> {
         add(&format!("Grid: {sampling:?}"), false, &|sample| is_default(sample) && sample.sampling == sampling);
     }
     for method in Method::all().skip(1) {
-        add(&format!("Method: {method}"), true, &|sample| sample.method == method);
+        add(&format!("Method: {method}"), each, &|sample| sample.method == method);
     }
     println!("{}", table.markdown());
     targets.finish()

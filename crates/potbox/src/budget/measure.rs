@@ -37,7 +37,9 @@ impl Measured {
         let (poisson, rule, trapezoid) = (Poisson::new(grid), Rule::new(grid, DEGREE), Rule::new(grid, 1));
         let faces = NormalField::of(field);
         let size = faces.peak().max((coarse.energies[0][1].abs() / grid.lengths().iter().product::<f64>()).sqrt());
-        let published = second_order_parts(&poisson, field, &faces, &trapezoid, size)?;
+        let mut psi = Scalar::for_field(grid, size)?;
+        let published =
+            second_order_parts(&poisson, field, &faces, &trapezoid, [&mut Scalar::for_field(grid, size)?, &mut psi])?;
 
         let mut split = Split::new(solver, field, &faces)?;
         let current = split.current.view();
@@ -50,7 +52,7 @@ impl Measured {
             helicities: in_gauges.map(|[own, whole]| [own, 2.0 * (whole - own)]),
         };
 
-        let (mut psi, stencils) = (Scalar::for_field(grid, size)?, derivatives(grid, Differences::DEFAULT_ORDER));
+        let stencils = derivatives(grid, Differences::DEFAULT_ORDER);
         let mut with_gradient = |part: &dyn Lines| -> Result<[f64; 3], Error> {
             potential_of_divergence(&poisson, part, &stencils, &mut psi)?;
             Ok(over_box(&psi.gradient(1.0, &stencils, None), part, &rule))
@@ -151,15 +153,14 @@ fn second_order_parts(
     field: FieldView,
     faces: &NormalField,
     trapezoid: &Rule,
-    size: f64,
+    [phi, psi]: [&mut Scalar; 2],
 ) -> Result<[[f64; 3]; 2], Error> {
     let (grid, closed) = (field.grid(), faces.map(|_, _| 0.0));
-    let (mut phi, mut psi, stencils) =
-        (Scalar::for_field(grid, size)?, Scalar::for_field(grid, size)?, derivatives(grid, 2));
-    potential_of_faces(poisson, faces, &mut phi)?;
+    let stencils = derivatives(grid, 2);
+    potential_of_faces(poisson, faces, phi)?;
     let potential = phi.gradient(-1.0, &stencils, Some(faces));
     let mut with_gradient = |part: &dyn Lines| -> Result<[f64; 3], Error> {
-        potential_of_divergence(poisson, part, &stencils, &mut psi)?;
+        potential_of_divergence(poisson, part, &stencils, psi)?;
         Ok(over_box(&psi.gradient(1.0, &stencils, Some(&closed)), part, trapezoid))
     };
     Ok([with_gradient(&potential)?, with_gradient(&Difference(&field, &potential))?])
