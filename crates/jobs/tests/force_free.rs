@@ -63,7 +63,7 @@ fn low_and_lou_fields_are_found_from_their_boundaries() {
         let budget = potbox::budget(&exact, Units::default()).unwrap();
         // Nothing inside the box may count.
         let mut hollow = exact.clone();
-        hollow.array_mut().slice_mut(s![.., 1..-1, 1..-1, 1..-1]).fill(0.0);
+        hollow.array_mut().slice_mut(s![.., 1..50, 1..48, 1..40]).fill(0.0);
         let given = Given::cube(About::new(String::new(), grid, Units::default()), hollow);
         let found = fit(&given, |fitting| fitting.smoothing = Some(0.0));
         let [energy, helicity] = values(&found);

@@ -30,7 +30,7 @@ pub struct Options {
     /// For force-free: a file of a SHARP CEA record [default: a synthetic region of 744 x 377 pixels]
     #[arg(long, value_name = "FILE")]
     magnetogram: Option<PathBuf>,
-    /// For force-free: time and memory at full resolution too, which takes 7 GB
+    /// For force-free: time and memory at full resolution too, which takes 4 GB
     #[arg(long)]
     full_resolution: bool,
 }
