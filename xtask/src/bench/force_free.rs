@@ -114,7 +114,7 @@ fn amafil(python: &Path, ours: &Outcome, threads: usize) -> Result<(potbox::Budg
     potbox_formats::write(&first, &Output::new(&start))?;
     let script = Path::new(env!("CARGO_MANIFEST_DIR")).join("amafil.py");
     let output = Command::new(python).args([&script, &first, &last]).arg(threads.to_string()).output()?;
-    ensure!(output.status.success(), "{}", String::from_utf8_lossy(&output.stderr));
+    ensure!(output.status.success(), "pyAMaFiL: {} {}", output.status, String::from_utf8_lossy(&output.stderr));
     let seconds = String::from_utf8(output.stdout)?.lines().last().context("pyAMaFiL gave no time")?.parse()?;
     let end = potbox_formats::read(&last, &ReadOptions::default().axes(AxisOrder::Xyz))?;
     Ok((potbox::budget(end.field(), Units::default())?, seconds))
