@@ -46,7 +46,10 @@ pub struct Summary {
 impl RelativeErrors {
     /// Compares two fields of one shape.
     pub fn new<'a, 'b>(field: impl Into<FieldView<'a>>, reference: impl Into<FieldView<'b>>) -> Result<Self, Error> {
-        let (field, reference) = (field.into(), reference.into());
+        Self::between(field.into(), reference.into())
+    }
+
+    fn between(field: FieldView, reference: FieldView) -> Result<Self, Error> {
         let shape = reference.grid().shape();
         Error::check_shape("the field", &shape, &field.grid().shape())?;
         let (mut differences, mut strengths) = (memory::zeros(shape)?, memory::zeros(shape)?);
