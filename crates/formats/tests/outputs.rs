@@ -6,7 +6,7 @@ mod common;
 use common::*;
 use ndarray::s;
 use potbox_formats::{AxisOrder, Error, Output, ReadOptions, check_output, read, write};
-use potbox_grid::{Field, FieldUnit, FieldView, Grid, LengthUnit, Units};
+use potbox_grid::{Centring, Field, FieldUnit, FieldView, Grid, LengthUnit, Units};
 
 #[test]
 fn frozen_files_of_format_1_open_whole() {
@@ -27,6 +27,23 @@ fn frozen_files_of_format_1_open_whole() {
         assert_eq!(alone.into_parts(), (field.clone(), None, None));
     }
     assert_eq!(open("format-1/sample.npy").field().array(), field.array());
+}
+
+/// Release 0.2.0 wrote these, from a linear field on a stretched grid.
+#[test]
+fn frozen_files_of_simulation_grids_open_whole() {
+    let edges: [&[f64]; 3] = [&[0.0, 0.5, 1.0, 1.5, 2.0], &[-1.0, 0.0, 0.5, 0.75, 1.0], &[0.0, 0.25, 0.75, 1.5, 3.0]];
+    let grid = Grid::from_coordinates(edges).unwrap();
+    let field = Field::from_fn(&grid, |[x, y, z]| [y + 2.0 * x, x, -2.0 * z]).unwrap();
+    for (centring, name) in [(Centring::Nodes, "nodes"), (Centring::Cells, "cells"), (Centring::Faces, "faces")] {
+        for name in ["npz", "nc"].map(|format| format!("format-1/{name}.{format}")) {
+            let cube = open(&name);
+            assert_eq!((cube.field().grid(), cube.centring()), (&grid, centring), "{name}");
+            assert!((&cube.field().array() - &field.array()).iter().all(|error| error.abs() < 1e-9), "{name}");
+            assert_eq!(cube.units(), Units::new(Some(LengthUnit::Megametre), Some(FieldUnit::Gauss)));
+            assert_eq!((cube.potbox_version(), cube.format_version()), (Some("0.2.0"), Some(1)));
+        }
+    }
 }
 
 #[test]

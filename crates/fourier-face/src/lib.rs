@@ -31,6 +31,7 @@ mod cutoffs;
 mod edges;
 mod error;
 mod modes;
+mod outputs;
 mod plan;
 mod planes;
 mod points;

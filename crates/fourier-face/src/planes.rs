@@ -9,6 +9,7 @@ use potbox_grid::{Axis, Face, Side};
 use crate::Series;
 use crate::quadrants::Quadrants;
 use crate::terms::Term;
+use crate::vector::decay;
 
 /// Scratch space for computing planes.
 #[derive(Default)]
@@ -122,4 +123,25 @@ impl PlaneWork {
 #[inline(always)]
 pub(crate) fn row_of(array: &Array2<f64>, index: usize) -> &[f64] {
     &array.as_slice().expect("spectra are in C order")[index * array.ncols()..][..array.ncols()]
+}
+
+impl Series {
+    /// Adds to `row` the amplitudes of one face's modes (m, 0), (m, 1) and so on at a distance, times `sign`. Those
+    /// that decay faster than `limit` are skipped.
+    pub(crate) fn add_decayed(&self, face: Face, m: usize, [distance, limit]: [f64; 2], sign: f64, row: &mut [f64]) {
+        let [along_u, along_v] = self.plan.0.modes_on(face.axis());
+        let room = limit * limit - along_u.wavenumbers[m].powi(2);
+        // Whole vectors cost no more than part of one.
+        let count = if room < 0.0 { 0 } else { along_v.count_within(room.sqrt()).next_multiple_of(8).min(row.len()) };
+        let (amplitudes, rates) =
+            (row_of(&self.faces[face.index()].amplitudes, m), row_of(&self.plan.0.rates[face.axis().index()], m));
+        vectorised(
+            #[inline(always)]
+            || {
+                for ((sum, amplitude), rate) in row[..count].iter_mut().zip(amplitudes).zip(rates) {
+                    *sum += sign * amplitude * decay(rate * distance);
+                }
+            },
+        );
+    }
 }

@@ -1,19 +1,15 @@
-//! The six series, and what can be asked of them.
+//! The amplitudes of the six series.
 
 use std::fmt;
 
-use ndarray::{Array2, ArrayViewMut3, Zip};
+use ndarray::{Array2, Zip};
 use potbox_grid::polynomial::PolynomialField;
-use potbox_grid::simd::vectorised;
-use potbox_grid::{Axis, Face, Field, Grid, NormalField};
+use potbox_grid::{Face, Grid};
 use rayon::prelude::*;
 
 use crate::cutoffs::Cutoffs;
-use crate::planes::row_of;
-use crate::terms::Output;
 use crate::vector::decay;
-use crate::volume::Evaluator;
-use crate::{Error, Plan, boundary, points};
+use crate::{Error, Plan};
 
 /// A face's allowance, as a share of the tolerance. It may lose one by dropping modes, and one by interpolation.
 const SHARE_PER_FACE: f64 = 1.0 / 12.0;
@@ -79,75 +75,6 @@ impl Series {
     /// The same field in a box whose first node is at `origin`.
     pub fn with_origin(self, origin: [f64; 3]) -> Result<Self, Error> {
         Ok(Self { grid: self.grid.with_origin(origin)?, ..self })
-    }
-
-    /// The normal component of A on the faces. It costs a small part of A on every node.
-    pub fn normal_vector_potential(&self) -> Result<NormalField, Error> {
-        Ok(boundary::normal_vector_potential(self)?)
-    }
-
-    /// Writes φ on the nodes.
-    pub fn potential_into(&self, potential: ArrayViewMut3<f64>) -> Result<(), Error> {
-        Evaluator::new(self.plan.grid(), &[self])?.write(&vec![(self, Output::Potential)], potential)
-    }
-
-    /// Writes B on the nodes.
-    pub fn field_into(&self, field: &mut Field) -> Result<(), Error> {
-        self.vector_into(field, |axis| vec![(self, Output::Field(axis))])
-    }
-
-    /// Writes A on the nodes. The B of a `gauge_change` on the same plan is added to it: that keeps both its curl and
-    /// its divergence.
-    pub fn vector_potential_into(&self, gauge_change: Option<&Series>, potential: &mut Field) -> Result<(), Error> {
-        for (own, other) in gauge_change.iter().flat_map(|change| self.faces.iter().zip(&change.faces)) {
-            potbox_grid::Error::check_shape("the gauge change", own.amplitudes.shape(), other.amplitudes.shape())?;
-        }
-        gauge_change.map_or(Ok(()), |change| self.plan.grid().check_matches(change.plan.grid()))?;
-        self.vector_into(potential, |axis| {
-            let change = gauge_change.map(|change| (change, Output::Field(axis)));
-            [(self, Output::VectorPotential(axis))].into_iter().chain(change).collect()
-        })
-    }
-
-    fn vector_into<'a>(&self, field: &mut Field, sum: impl Fn(Axis) -> Vec<(&'a Series, Output)>) -> Result<(), Error> {
-        self.plan.grid().check_matches(field.grid())?;
-        let series: Vec<&Series> = sum(Axis::X).into_iter().map(|(series, _)| series).collect();
-        let mut evaluator = Evaluator::new(self.plan.grid(), &series)?;
-        Axis::ALL.into_iter().zip(field.components_mut()).try_for_each(|(axis, out)| evaluator.write(&sum(axis), out))
-    }
-
-    /// Adds to `row` the amplitudes of one face's modes (m, 0), (m, 1) and so on at a distance, times `sign`. Those
-    /// that decay faster than `limit` are skipped.
-    pub(crate) fn add_decayed(&self, face: Face, m: usize, [distance, limit]: [f64; 2], sign: f64, row: &mut [f64]) {
-        let [along_u, along_v] = self.plan.0.modes_on(face.axis());
-        let room = limit * limit - along_u.wavenumbers[m].powi(2);
-        // Whole vectors cost no more than part of one.
-        let count = if room < 0.0 { 0 } else { along_v.count_within(room.sqrt()).next_multiple_of(8).min(row.len()) };
-        let (amplitudes, rates) =
-            (row_of(&self.faces[face.index()].amplitudes, m), row_of(&self.plan.0.rates[face.axis().index()], m));
-        vectorised(
-            #[inline(always)]
-            || {
-                for ((sum, amplitude), rate) in row[..count].iter_mut().zip(amplitudes).zip(rates) {
-                    *sum += sign * amplitude * decay(rate * distance);
-                }
-            },
-        );
-    }
-
-    /// φ at points in the box.
-    pub fn potential_at(&self, points: &[[f64; 3]]) -> Result<Vec<f64>, Error> {
-        Ok(points::evaluate(self, [Output::Potential], points)?.into_flattened())
-    }
-
-    /// B at points in the box.
-    pub fn field_at(&self, points: &[[f64; 3]]) -> Result<Vec<[f64; 3]>, Error> {
-        points::evaluate(self, Axis::ALL.map(Output::Field), points)
-    }
-
-    /// A at points in the box.
-    pub fn vector_potential_at(&self, points: &[[f64; 3]]) -> Result<Vec<[f64; 3]>, Error> {
-        points::evaluate(self, Axis::ALL.map(Output::VectorPotential), points)
     }
 }
 

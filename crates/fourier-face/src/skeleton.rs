@@ -75,11 +75,10 @@ fn envelope(bands: &[(f64, f64)]) -> Vec<(f64, f64)> {
     const MARGIN: i32 = 12;
     let (Some(first), Some(last)) = (bands.first(), bands.last()) else { return Vec::new() };
     let beyond = |rate: f64| move |step: i32| (rate * (0.25 * f64::from(step)).exp2(), 0.0);
-    let mut envelope: Vec<(f64, f64)> = (-MARGIN..0)
-        .map(beyond(first.0))
-        .chain(bands.iter().copied())
-        .chain((1..=MARGIN).map(beyond(last.0)))
-        .collect();
+    // Not one chained iterator: with `codegen-units = 1`, Rust 1.95 compiles that to a write past the vector's end.
+    let mut envelope: Vec<(f64, f64)> = (-MARGIN..0).map(beyond(first.0)).collect();
+    envelope.extend_from_slice(bands);
+    envelope.extend((1..=MARGIN).map(beyond(last.0)));
     for _ in 0..2 {
         let mut floor = 0.0;
         for (_, size) in &mut envelope {

@@ -1,6 +1,10 @@
 //! What can be wrong with a grid or the data on it.
 
-use crate::{Axis, Grid};
+use crate::Axis;
+
+/// The limits of size, which `Grid` publishes.
+pub(crate) const MAX_NODES: u64 = 1 << 33;
+pub(crate) const MAX_AXIS_NODES: usize = 1 << 14;
 
 /// Bad input to any potbox crate. Each message names the cause and the fix.
 #[derive(Debug, Clone, PartialEq, thiserror::Error)]
@@ -13,8 +17,8 @@ pub enum Error {
 
     #[error(
         "{shape:?} nodes is above the limit of {} in all and {} along one axis; crop or bin the box",
-        Grid::MAX_NODES,
-        Grid::MAX_AXIS_NODES
+        MAX_NODES,
+        MAX_AXIS_NODES
     )]
     #[non_exhaustive]
     TooManyNodes { shape: [usize; 3] },
@@ -109,11 +113,6 @@ impl Error {
     /// [`Error::AxisTooLong`].
     pub fn too_long(axis: Axis, nodes: usize, limit: usize) -> Error {
         Error::AxisTooLong { axis, nodes, limit }
-    }
-
-    /// `Ok` if the grid is uniform, else [`Error::Stretched`] for the job called `what`.
-    pub fn check_uniform(grid: &Grid, what: &str, fix: &'static str) -> Result<(), Error> {
-        if grid.is_uniform() { Ok(()) } else { Err(Error::Stretched { what: what.into(), fix }) }
     }
 
     /// `Ok` if `found` equals `expected`, else [`Error::ShapeMismatch`] for the array called `what`.

@@ -2,7 +2,7 @@
 
 use ndarray::{Array2, ArrayView2};
 
-use crate::{Error, Face, FieldView, Grid};
+use crate::{Error, Face, Field, FieldView, Grid};
 
 /// The component of a field along each face's axis, on all six faces.
 ///
@@ -64,5 +64,20 @@ impl NormalField {
     /// New faces with `change` applied to every value. The caller keeps them finite.
     pub fn map(&self, change: impl Fn(Face, f64) -> f64) -> Self {
         Self { grid: self.grid, faces: Face::ALL.map(|face| self.face(face).mapv(|value| change(face, value))) }
+    }
+}
+
+impl Field {
+    /// Overwrites the normal component on the six faces.
+    pub fn set_normal(&mut self, faces: &NormalField) -> Result<(), Error> {
+        self.grid().check_matches(faces.grid())?;
+        let (shape, mut components) = (self.grid().shape(), self.components_mut());
+        for face in Face::ALL {
+            let w = face.axis();
+            components[w.index()]
+                .index_axis_mut(w.into(), face.side().node(shape[w.index()]))
+                .assign(&faces.face(face));
+        }
+        Ok(())
     }
 }

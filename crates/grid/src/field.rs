@@ -4,7 +4,7 @@ use std::ops::Range;
 
 use ndarray::{Array4, ArrayView3, ArrayView4, ArrayViewMut3, ArrayViewMut4, Zip, s};
 
-use crate::{Error, Face, Grid, NormalField, memory};
+use crate::{Error, Grid, memory};
 
 const COMPONENT_NAMES: [&str; 3] = ["Bx", "By", "Bz"];
 
@@ -62,17 +62,6 @@ impl Field {
     /// The x, y and z components, for writing. The caller keeps them finite.
     pub fn components_mut(&mut self) -> [ArrayViewMut3<'_, f64>; 3] {
         self.values.multi_slice_mut((s![0, .., .., ..], s![1, .., .., ..], s![2, .., .., ..])).into()
-    }
-
-    /// Overwrites the normal component on the six faces.
-    pub fn set_normal(&mut self, faces: &NormalField) -> Result<(), Error> {
-        self.grid.check_matches(faces.grid())?;
-        for face in Face::ALL {
-            let (w, shape) = (face.axis(), self.grid.shape());
-            let component = self.values.index_axis_mut(ndarray::Axis(0), w.index());
-            component.index_axis_move(w.into(), face.side().node(shape[w.index()])).assign(&faces.face(face));
-        }
-        Ok(())
     }
 
     /// Replaces this field by `total` less it, in place.

@@ -5,7 +5,7 @@ use std::fmt;
 use std::ops::Range;
 use std::sync::{Mutex, PoisonError};
 
-use crate::{Axis, Error, Face};
+use crate::{Axis, Error, Face, error};
 
 /// A grid of nodes that spans a box. Each axis has its own node count, and is evenly spaced or stretched.
 #[derive(Debug, Clone, Copy, PartialEq)]
@@ -19,9 +19,9 @@ pub struct Grid {
 
 impl Grid {
     /// The most nodes in a grid: 2048³.
-    pub const MAX_NODES: u64 = 1 << 33;
+    pub const MAX_NODES: u64 = error::MAX_NODES;
     /// The most nodes along one axis.
-    pub const MAX_AXIS_NODES: usize = 1 << 14;
+    pub const MAX_AXIS_NODES: usize = error::MAX_AXIS_NODES;
 
     /// A grid with its first node at (0, 0, 0). Every axis needs at least 3 nodes and a positive spacing.
     pub fn new(shape: [usize; 3], spacing: [f64; 3]) -> Result<Self, Error> {
@@ -241,4 +241,11 @@ fn kept_if_stretched(mut nodes: Vec<f64>, rounding: f64) -> Option<&'static [f64
     nodes[last] = last as f64;
     let mut kept = KEPT.lock().unwrap_or_else(PoisonError::into_inner);
     Some(kept.entry(nodes.iter().map(|node| node.to_bits()).collect()).or_insert_with(|| nodes.leak()))
+}
+
+impl Error {
+    /// `Ok` if the grid is uniform, else [`Error::Stretched`] for the job called `what`.
+    pub fn check_uniform(grid: &Grid, what: &str, fix: &'static str) -> Result<(), Error> {
+        if grid.is_uniform() { Ok(()) } else { Err(Error::Stretched { what: what.into(), fix }) }
+    }
 }

@@ -2,8 +2,6 @@
 
 use potbox_grid::Axis;
 
-use crate::Model;
-
 /// Bad input to a model or an extrapolation. Each message names the cause and the fix.
 #[derive(Debug, Clone, PartialEq, thiserror::Error)]
 #[non_exhaustive]
@@ -13,9 +11,9 @@ pub enum Error {
     #[error(transparent)]
     Grid(#[from] potbox_grid::Error),
 
-    #[error("there is no model called {name:?}; use one of {}", Model::names())]
+    #[error("there is no model called {name:?}; use one of {known}")]
     #[non_exhaustive]
-    UnknownModel { name: String },
+    UnknownModel { name: String, known: String },
 
     #[error("{name} is {value}; give {allowed}")]
     #[non_exhaustive]

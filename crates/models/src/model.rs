@@ -136,6 +136,6 @@ impl FromStr for Model {
     fn from_str(name: &str) -> Result<Self, Error> {
         let plain = name.trim().to_lowercase().replace('_', "-");
         let known = Self::all().iter().find(|model| model.to_string() == plain);
-        known.copied().ok_or_else(|| Error::UnknownModel { name: name.into() })
+        known.copied().ok_or_else(|| Error::UnknownModel { name: name.into(), known: Self::names() })
     }
 }

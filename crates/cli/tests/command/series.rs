@@ -159,6 +159,19 @@ fn the_first_released_layout_still_resumes() {
 }
 
 #[test]
+fn the_second_released_layout_still_resumes() {
+    let scratch = Scratch::new();
+    let table = fs::read_to_string(concat!(env!("CARGO_MANIFEST_DIR"), "/tests/layout-2.csv")).unwrap();
+    fs::write(scratch.path("t.csv"), &table).unwrap();
+    scratch.ok("budget model:twisted model:low-lou --shape 9,9,9 --csv t.csv --resume");
+    fs::write(scratch.path("old.csv"), &table).unwrap();
+    for name in table.lines().next().unwrap().split(',').filter(|&name| name != "csv_version") {
+        assert_eq!(scratch.column("t.csv", name)[0], scratch.column("old.csv", name)[0], "{name}");
+    }
+    assert_eq!(scratch.column("t.csv", "input"), ["model:twisted", "model:low-lou"]);
+}
+
+#[test]
 fn resumed_rows_are_plotted_too() {
     let (scratch, _) = series();
     scratch.ok("budget 1.nc 2.nc 3.nc --plot whole.svg");

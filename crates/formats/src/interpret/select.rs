@@ -212,7 +212,9 @@ fn no_field(catalogue: &Catalogue) -> Error {
         Some(3) if catalogue.is_fits() && with_axes(3) == 1 => {
             "if it is one component, give all three files as BX,BY,BZ, and if it is a map in layers, use `potbox extrapolate`"
         }
-        Some(2) if catalogue.is_fits() => "it is a 2D magnetogram, so make a cube from it with `potbox extrapolate`",
+        Some(2) if catalogue.is_fits() => {
+            "it is a 2D magnetogram, so make a cube from it with `potbox extrapolate`, or give `budget` --force-free"
+        }
         Some(4..) if with_axes(5) > 0 || with_axes(4) >= 3 => "if it holds several times, save one to a file",
         _ if with_axes(3) >= 3 => "name its three components, as in --field B1,B2,B3",
         _ => "save one array of shape (3, nx, ny, nz), or bx, by and bz, with at least 3 nodes along each axis",
