@@ -1,7 +1,7 @@
 //! What the command and the Python package share, so that both give the same records and messages: opening an input,
 //! checking memory and outputs, reporting, and keeping the table of a series.
 //!
-//! To compute in a program of your own, use the `potbox` crate.
+//! It serves those two alone, and is not a stable interface. To compute in a program of your own, use the `potbox` crate.
 //!
 //! ```
 //! use potbox_jobs::{input::Reading, needs::Need, source::Source, summary};
