@@ -62,36 +62,8 @@ impl Laplacian {
 
     fn run<T: Real>(&self, source: Source, faces: Option<&NormalField>, values: &mut [T], unit: f64) -> Spectrum {
         let mut values = aview_mut1(values).into_shape_with_order(self.grid.shape()).expect("the size is the grid's");
-        // Single precision holds the source times the square of a cell, which is of the size of φ.
-        let area = if size_of::<T>() == size_of::<f64>() { 1.0 } else { self.grid.spacing()[0].powi(2) };
-        let [y, z] = [&self.y, &self.z].map(Transform::<T>::new);
-        let faces = faces.map(|faces| FaceSpectra::new(self, faces, area / unit));
-        let scratch = || (Vec::new(), vec![0.0; self.grid.shape()[2]], Room::on(&self.grid));
-        for_each_with_scratch(values.outer_iter_mut().enumerate(), scratch, |(scratch, line, room), (i, mut slab)| {
-            match source {
-                Source::None => slab.fill(T::default()),
-                Source::InPlace => {}
-                Source::Lines(write) => {
-                    for (j, row) in slab.outer_iter_mut().filter_map(|row| row.into_slice()).enumerate() {
-                        write([i, j], line, room);
-                        let scale = area / unit;
-                        vectorised(
-                            #[inline(always)]
-                            || {
-                                row.iter_mut()
-                                    .zip(&*line)
-                                    .for_each(|(value, source)| *value = T::narrow(scale * source))
-                            },
-                        );
-                    }
-                }
-            }
-            if !matches!(source, Source::None) {
-                z.along(ToModes, &mut slab, scratch);
-                y.down(ToModes, &mut slab, scratch);
-            }
-            faces.iter().for_each(|faces| faces.add(i, &mut slab));
-        });
+        let area = self.area::<T>();
+        let [y, z] = self.to_modes(source, faces, values.view_mut(), area / unit);
         let spectrum = match &self.x {
             AlongX::Modes(x) => self.divide(x, values.view_mut(), 1.0 / area, unit / area),
             AlongX::Chain(chain) => {
@@ -108,6 +80,49 @@ impl Laplacian {
             z.along(ToNodes, &mut slab, scratch);
         });
         spectrum
+    }
+
+    /// Single precision holds the source times this square of a cell, which makes it of the size of φ.
+    pub fn area<T>(&self) -> f64 {
+        if size_of::<T>() == size_of::<f64>() { 1.0 } else { self.grid.spacing()[0].powi(2) }
+    }
+
+    /// Writes `scale` times the source and the faces' flux in the modes along y and z, and returns those transforms.
+    pub fn to_modes<T: Real>(
+        &self,
+        source: Source,
+        faces: Option<&NormalField>,
+        mut values: ArrayViewMut3<T>,
+        scale: f64,
+    ) -> [Transform<T>; 2] {
+        let [y, z] = [&self.y, &self.z].map(Transform::<T>::new);
+        let faces = faces.map(|faces| FaceSpectra::new(self, faces, scale));
+        let scratch = || (Vec::new(), Room::of(self.grid.shape()[2]), Room::on(&self.grid));
+        for_each_with_scratch(values.outer_iter_mut().enumerate(), scratch, |(scratch, line, room), (i, mut slab)| {
+            match source {
+                Source::None => slab.fill(T::default()),
+                Source::InPlace => {}
+                Source::Lines(write) => {
+                    for (j, row) in slab.outer_iter_mut().filter_map(|row| row.into_slice()).enumerate() {
+                        write([i, j], line, room);
+                        vectorised(
+                            #[inline(always)]
+                            || {
+                                row.iter_mut()
+                                    .zip(&**line)
+                                    .for_each(|(value, source)| *value = T::narrow(scale * source))
+                            },
+                        );
+                    }
+                }
+            }
+            if !matches!(source, Source::None) {
+                z.along(ToModes, &mut slab, scratch);
+                y.down(ToModes, &mut slab, scratch);
+            }
+            faces.iter().for_each(|faces| faces.add(i, &mut slab));
+        });
+        [y, z]
     }
 
     /// Takes the source to modes along x too, multiplies it by −scale over the eigenvalue, and takes it back.

@@ -16,6 +16,7 @@
 //! # Ok::<(), potbox_grid::Error>(())
 //! ```
 
+mod centred;
 mod clean;
 mod galerkin;
 mod laplacian;

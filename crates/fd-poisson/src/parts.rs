@@ -5,6 +5,7 @@ use potbox_grid::lines::{Lines, Scalar, Smoothness};
 use potbox_grid::stencil::Stencil;
 use potbox_grid::{Axis, Error, Grid, NormalField};
 
+pub use crate::centred::second_order_split;
 pub use crate::laplacian::Spectrum;
 use crate::laplacian::{Laplacian, Source};
 use crate::mirror::{Mirror, Parity};

@@ -24,7 +24,7 @@ impl<S: Send> ScratchPool<S> {
     ) {
         let queue = Mutex::new(tasks);
         let next = || lock(&queue).next();
-        (0..rayon::current_num_threads()).into_par_iter().with_max_len(1).for_each(|_| {
+        on_every_thread(&|| {
             let mut scratch = lock(&self.0).pop();
             while let Some(task) = next() {
                 work(scratch.get_or_insert_with(&new_scratch), task);
@@ -41,6 +41,11 @@ pub fn for_each_with_scratch<T, S: Send>(
     work: impl Fn(&mut S, T) + Sync,
 ) {
     ScratchPool::default().for_each(tasks, new_scratch, work);
+}
+
+/// Not generic, so that rayon's machinery is compiled once, and not for every caller.
+fn on_every_thread(work: &(dyn Fn() + Sync)) {
+    (0..rayon::current_num_threads()).into_par_iter().with_max_len(1).for_each(|_| work());
 }
 
 fn lock<T>(mutex: &Mutex<T>) -> MutexGuard<'_, T> {

@@ -1,6 +1,7 @@
 //! Weights of local polynomial interpolation on one axis. Shared by the potbox crates; not a stable interface.
 
 use std::ops::Range;
+use std::sync::OnceLock;
 
 use ndarray::{Array2, ArrayView1, ArrayView2, ArrayView3, ArrayViewMut2, ArrayViewMut3, aview1};
 use pulp::{Simd, WithSimd};
@@ -9,10 +10,10 @@ use crate::parallel::for_each_with_scratch;
 use crate::simd::{arch, vectorised};
 use crate::{Axis, Grid};
 
-/// The widest stencil.
-const MAX_TERMS: usize = 20;
 /// The highest degree of an integral.
 const MAX_DEGREE: usize = 11;
+/// The widest stencil: the transposed integral on an axis whose middle node reaches both ends.
+const MAX_TERMS: usize = 2 * MAX_DEGREE;
 
 /// The first input and the weights of one output.
 pub type Row = (usize, Vec<f64>);
@@ -59,10 +60,20 @@ pub struct Stencil {
     inner: Range<usize>,
     /// If the weights of those outputs differ, each term's weights for all of them.
     by_term: Option<Vec<Vec<f64>>>,
+    /// The other outputs, a few at a time.
+    others: OnceLock<Vec<Block>>,
+}
+
+/// Up to eight neighbouring outputs, with the weights that each input from the `first` has in them.
+#[derive(Debug, Clone)]
+struct Block {
+    outputs: Range<usize>,
+    first: usize,
+    weights: Vec<[f64; 8]>,
 }
 
 impl Stencil {
-    /// A map from its rows, none of which has more than 20 terms.
+    /// A map from its rows, none of which has more than 22 terms.
     pub fn from_rows(rows: Vec<Row>) -> Self {
         let middle = rows.len() / 2;
         let slides = |index: &usize| {
@@ -74,10 +85,15 @@ impl Stencil {
         };
         let (sliding, shared) = (span(&slides), span(&|index| slides(index) && rows[*index].1 == rows[middle].1));
         if 2 * shared.len() >= sliding.len() {
-            return Self { rows, inner: shared, by_term: None };
+            return Self { rows, inner: shared, by_term: None, others: OnceLock::new() };
         }
         let of_term = |term: usize| rows[sliding.clone()].iter().map(|row| row.1[term]).collect();
-        Self { by_term: Some((0..rows[middle].1.len()).map(of_term).collect()), inner: sliding, rows }
+        Self {
+            by_term: Some((0..rows[middle].1.len()).map(of_term).collect()),
+            inner: sliding,
+            rows,
+            others: OnceLock::new(),
+        }
     }
 
     /// The first derivative on every node. The order is rounded up to an even one, and down to what the axis allows.
@@ -163,10 +179,19 @@ impl Stencil {
     /// Maps a contiguous line of inputs to its outputs.
     pub fn along(&self, input: &[f64], output: &mut [f64]) {
         let inner = self.inner.clone();
-        for index in (0..inner.start).chain(inner.end..self.rows.len()) {
-            let (first, weights) = self.row(index);
-            output[index] = weights.iter().zip(&input[first..]).map(|(weight, value)| weight * value).sum();
-        }
+        let others = self.others.get_or_init(|| self.blocks());
+        vectorised(
+            #[inline(always)]
+            || {
+                for Block { outputs, first, weights } in others {
+                    let mut sums = [0.0; 8];
+                    for (weights, value) in weights.iter().zip(&input[*first..]) {
+                        sums = std::array::from_fn(|lane| sums[lane] + weights[lane] * value);
+                    }
+                    output[outputs.clone()].copy_from_slice(&sums[..outputs.len()]);
+                }
+            },
+        );
         if inner.is_empty() {
             return;
         }
@@ -183,6 +208,22 @@ impl Stencil {
                 }
             },
         );
+    }
+
+    fn blocks(&self) -> Vec<Block> {
+        let mut blocks = Vec::new();
+        for end in [0..self.inner.start, self.inner.end..self.rows.len()] {
+            for outputs in end.clone().step_by(8).map(|start| start..end.end.min(start + 8)) {
+                let rows = &self.rows[outputs.clone()];
+                let (first, mut weights) = (rows.iter().map(|row| row.0).min().unwrap_or(0), Vec::new());
+                for (lane, (start, row)) in rows.iter().enumerate() {
+                    weights.resize(weights.len().max(start + row.len() - first), [0.0; 8]);
+                    weights[start - first..].iter_mut().zip(row).for_each(|(weights, weight)| weights[lane] = *weight);
+                }
+                blocks.push(Block { outputs, first, weights });
+            }
+        }
+        blocks
     }
 
     /// Computes one output for many lines at once. Row `i` of `input` holds node `i` of every line.

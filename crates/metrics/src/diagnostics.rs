@@ -3,120 +3,191 @@
 use std::array::from_fn;
 
 use potbox_grid::lines::{Lines, Room, map_slabs};
-use potbox_grid::stencil::derivatives;
-use potbox_grid::{Axis, Differences, FieldView};
+use potbox_grid::stencil::{Stencil, derivatives};
+use potbox_grid::{Axis, Differences, FieldView, Grid};
 
 /// The mean over the cells of |∮B·dS| / ∮|B| dS, with each side's value the mean of its four corners.
 pub fn fractional_flux<'a>(field: impl Into<FieldView<'a>>) -> f64 {
-    flux_by_cell(field.into())
-}
-
-fn flux_by_cell(field: FieldView) -> f64 {
-    let (grid, [nx, ny, nz]) = (field.grid(), field.grid().shape());
-    let [per_x, per_y, per_z] =
-        Axis::ALL.map(|axis| grid.widths(axis).iter().map(|width| 1.0 / width).collect::<Vec<_>>());
-    let slabs = map_slabs(
-        nx - 1,
-        || [(); 6].map(|()| Room::on(grid)),
-        #[inline(always)]
-        |rooms, i| {
-            // For the two lines of the slab at one y: Bx's difference, and the sums of By, Bz and |B|.
-            let [mut last, mut next]: [[Vec<f64>; 4]; 2] = from_fn(|_| from_fn(|_| vec![0.0; nz]));
-            let (mut fractions, per_z) = (vec![0.0; nz - 1], &per_z[..nz - 1]);
-            for j in 0..ny {
-                let mut rooms = rooms.iter_mut();
-                let [[ax, ay, az], [bx, by, bz]] = [i, i + 1]
-                    .map(|i| Axis::ALL.map(|c| &field.line(c, [i, j], rooms.next().expect("there are six"))[..nz]));
-                let [x, y, z, strength] = next.each_mut().map(|sums| &mut sums[..nz]);
-                for k in 0..nz {
-                    (x[k], y[k], z[k]) = (bx[k] - ax[k], ay[k] + by[k], az[k] + bz[k]);
-                    strength[k] = square(ax[k], ay[k], az[k]).sqrt() + square(bx[k], by[k], bz[k]).sqrt();
-                }
-                if j > 0 {
-                    let ([x0, y0, z0, s0], per_x, per_y) =
-                        (last.each_ref().map(|sums| &sums[..nz]), per_x[i], per_y[j - 1]);
-                    for (k, fraction) in fractions[..nz - 1].iter_mut().enumerate() {
-                        let flux = per_x * (x0[k] + x[k] + x0[k + 1] + x[k + 1])
-                            + per_y * (y[k] - y0[k] + y[k + 1] - y0[k + 1])
-                            + per_z[k] * (z0[k + 1] + z[k + 1] - z0[k] - z[k]);
-                        let unsigned = (per_x + per_y + per_z[k]) * (s0[k] + strength[k] + s0[k + 1] + strength[k + 1]);
-                        *fraction += flux.abs() / (unsigned + f64::MIN_POSITIVE);
-                    }
-                }
-                std::mem::swap(&mut last, &mut next);
-            }
-            fractions.iter().sum::<f64>()
-        },
-    );
-    slabs.iter().sum::<f64>() / ((nx - 1) * (ny - 1) * (nz - 1)) as f64
+    measure(field.into(), [true, false, false]).fractional_flux
 }
 
 /// Σ(|J × B|/|B|) / Σ|J| over the nodes: the sine of the current-weighted angle between J = ∇×B and B.
 ///
 /// It is 0 for a force-free field. For a potential field J is numerical noise, and the figure means nothing.
 pub fn current_weighted_sine<'a>(field: impl Into<FieldView<'a>>) -> f64 {
-    by_node(field.into(), Differences::DEFAULT_ORDER, false)[0]
+    measure(field.into(), [false, true, false]).sine
 }
 
-/// The same sine, and the mean of |∇·B| / |B| times a cell's volume over its area, as the literature computes them: by
-/// centred differences, over the nodes inside the box where B is not zero.
-pub fn second_order_sine_and_flux(field: FieldView) -> [f64; 2] {
-    by_node(field, 2, true)
+/// Both figures, and both as the literature computes them: by centred differences, over the nodes inside the box
+/// where B is not zero.
+#[derive(Debug, Clone, Copy)]
+pub struct Diagnostics {
+    /// See [`fractional_flux`].
+    pub fractional_flux: f64,
+    /// See [`current_weighted_sine`].
+    pub sine: f64,
+    /// The mean of |∇·B| / |B| times a cell's volume over its area.
+    pub published_flux: f64,
+    /// The same sine.
+    pub published_sine: f64,
 }
 
-fn by_node(field: FieldView, order: usize, as_published: bool) -> [f64; 2] {
+impl Diagnostics {
+    /// All four from one pass over the field.
+    pub fn of(field: FieldView) -> Self {
+        measure(field, [true; 3])
+    }
+}
+
+/// A sum and what it is divided by, each by height.
+type Ratio = [Vec<f64>; 2];
+
+/// Finds the flux, the sine or the published pair, as asked. The others are 0.
+fn measure(field: FieldView, [with_flux, with_sine, as_published]: [bool; 3]) -> Diagnostics {
     let (grid, [nx, ny, nz]) = (field.grid(), field.grid().shape());
-    let (stencils, margin) = (derivatives(grid, order), usize::from(as_published));
+    let (fine, centred) = (derivatives(grid, Differences::DEFAULT_ORDER), derivatives(grid, 2));
+    let widths = Axis::ALL.map(|axis| grid.widths(axis));
+    let per_cell = widths.each_ref().map(|widths| widths.iter().map(|width| 1.0 / width).collect::<Vec<_>>());
     // Twice the inverse spacing around each inner node.
-    let [per_x, per_y, per_z] =
-        Axis::ALL.map(|axis| grid.widths(axis).windows(2).map(|pair| 4.0 / (pair[0] + pair[1])).collect::<Vec<_>>());
-    let (inner, count) = (margin..nz - margin, nz - 2 * margin);
+    let per_node = widths.map(|widths| widths.windows(2).map(|pair| 4.0 / (pair[0] + pair[1])).collect::<Vec<_>>());
     let slabs = map_slabs(
-        nx - 2 * margin,
-        || ([(); 3].map(|()| Room::on(grid)), [(); 7].map(|()| vec![0.0; nz])),
+        nx,
+        || (Line::new(grid), [(); 6].map(|()| Room::on(grid))),
         #[inline(always)]
-        |([x_room, y_room, z_room], [slopes @ .., divergence]), slab| {
-            let mut sums: [Vec<f64>; 4] = from_fn(|_| vec![0.0; count]);
-            for at in (margin..ny - margin).map(|j| [slab + margin, j]) {
-                for (w, pair) in slopes.as_chunks_mut::<2>().0.iter_mut().enumerate() {
-                    let (u, v) = (Axis::ALL[(w + 1) % 3], Axis::ALL[(w + 2) % 3]);
-                    field.derivative(&stencils[u.index()], [v, u], at, &mut pair[0], x_room);
-                    field.derivative(&stencils[v.index()], [u, v], at, &mut pair[1], x_room);
-                }
-                if as_published {
-                    field.divergence(&stencils, at, divergence, x_room);
-                }
-                let lines =
-                    [field.line(Axis::X, at, x_room), field.line(Axis::Y, at, y_room), field.line(Axis::Z, at, z_room)];
-                let [bx, by, bz] = lines.map(|line| &line[inner.start..][..count]);
-                let [x0, x1, y0, y1, z0, z1] = slopes.each_ref().map(|line| &line[inner.start..][..count]);
-                let [across, total, flux, used] = sums.each_mut().map(|sums| &mut sums[..count]);
-                for k in 0..count {
-                    let (jx, jy, jz) = (x0[k] - x1[k], y0[k] - y1[k], z0[k] - z1[k]);
-                    let force = square(jy * bz[k] - jz * by[k], jz * bx[k] - jx * bz[k], jx * by[k] - jy * bx[k]);
-                    let strength = square(bx[k], by[k], bz[k]);
-                    across[k] += (force / (strength + f64::MIN_POSITIVE)).sqrt();
-                    total[k] += if as_published && strength == 0.0 { 0.0 } else { square(jx, jy, jz).sqrt() };
-                }
-                if as_published {
-                    let (sideways, divergence, per_z) =
-                        (per_x[slab] + per_y[at[1] - 1], &divergence[1..][..count], &per_z[..count]);
-                    for k in 0..count {
-                        let strength = square(bx[k], by[k], bz[k]).sqrt();
-                        let fraction = divergence[k].abs() / (strength * (sideways + per_z[k]));
-                        flux[k] += if strength > 0.0 { fraction } else { 0.0 };
-                        used[k] += if strength > 0.0 { 1.0 } else { 0.0 };
+        |(line, rooms), i| {
+            let mut sums: [Ratio; 4] = from_fn(|_| from_fn(|_| vec![0.0; nz]));
+            let [flux, sine, published_flux, published_sine] = &mut sums;
+            for j in 0..ny {
+                let mut rooms = rooms.iter_mut();
+                let [own, next] = [i, (i + 1).min(nx - 1)]
+                    .map(|i| Axis::ALL.map(|c| field.line(c, [i, j], rooms.next().expect("there are six"))));
+                line.measure(own);
+                if with_flux && i + 1 < nx {
+                    line.join(own, next);
+                    if j > 0 {
+                        line.add_cells([per_cell[0][i], per_cell[1][j - 1]], &per_cell[2], flux);
                     }
                 }
+                if with_sine {
+                    line.add_currents(field, &fine, [i, j], own, false, sine);
+                }
+                if as_published && (1..nx - 1).contains(&i) && (1..ny - 1).contains(&j) {
+                    line.add_currents(field, &centred, [i, j], own, true, published_sine);
+                    let [divergence, room, ..] = &mut line.slopes;
+                    field.divergence(&centred, [i, j], &mut divergence[..nz], room);
+                    line.add_divergences(per_node[0][i - 1] + per_node[1][j - 1], &per_node[2], published_flux);
+                }
             }
-            sums.map(|sums| sums.iter().sum::<f64>())
+            let heights = [0..nz, 0..nz, 1..nz - 1, 1..nz - 1];
+            from_fn(|n| sums[n].each_ref().map(|sums| sums[heights[n].clone()].iter().sum::<f64>()))
         },
     );
-    let [across, total, flux, used] = from_fn(|n| slabs.iter().map(|slab| slab[n]).sum::<f64>());
-    [(across, total), (flux, used)].map(|(part, whole)| if whole == 0.0 { 0.0 } else { part / whole })
+    let [fractional_flux, sine, published_flux, published_sine] = from_fn(|n| {
+        let [part, whole] = from_fn(|side| slabs.iter().map(|slab: &[[f64; 2]; 4]| slab[n][side]).sum::<f64>());
+        if whole == 0.0 { 0.0 } else { part / whole }
+    });
+    Diagnostics { fractional_flux, sine, published_flux, published_sine }
+}
+
+/// What the figures share on one vertical line.
+struct Line {
+    /// |B|, and its inverse, which is 0 where B is.
+    strengths: [Vec<f64>; 2],
+    /// For this line and the next along x, at the last y and at this one: Bx's difference, and the sums of By, Bz and |B|.
+    pairs: [[Vec<f64>; 4]; 2],
+    slopes: [Room; 6],
+}
+
+impl Line {
+    fn new(grid: &Grid) -> Self {
+        let zeros = |_| vec![0.0; grid.shape()[2]];
+        Self { strengths: from_fn(zeros), pairs: from_fn(|_| from_fn(zeros)), slopes: from_fn(|_| Room::on(grid)) }
+    }
+
+    #[inline(always)]
+    fn measure(&mut self, [x, y, z]: [&[f64]; 3]) {
+        let [strengths, inverses] = &mut self.strengths;
+        for ((strength, inverse), (x, (y, z))) in strengths.iter_mut().zip(inverses).zip(x.iter().zip(y.iter().zip(z)))
+        {
+            *strength = length(*x, *y, *z);
+            *inverse = if *strength > 0.0 { 1.0 / *strength } else { 0.0 };
+        }
+    }
+
+    #[inline(always)]
+    fn join(&mut self, own: [&[f64]; 3], next: [&[f64]; 3]) {
+        self.pairs.swap(0, 1);
+        let (strengths, [x, y, z, sums]) = (&self.strengths[0], &mut self.pairs[1]);
+        x.iter_mut().zip(own[0].iter().zip(next[0])).for_each(|(x, (own, next))| *x = next - own);
+        for (sums, c) in [(y, 1), (z, 2)] {
+            sums.iter_mut().zip(own[c].iter().zip(next[c])).for_each(|(sum, (own, next))| *sum = own + next);
+        }
+        for ((sum, own), (x, (y, z))) in
+            sums.iter_mut().zip(strengths).zip(next[0].iter().zip(next[1].iter().zip(next[2])))
+        {
+            *sum = own + length(*x, *y, *z);
+        }
+    }
+
+    /// Adds the cells between the last two pairs of lines, given their inverse widths.
+    #[inline(always)]
+    fn add_cells(&self, [per_x, per_y]: [f64; 2], per_z: &[f64], [fractions, counts]: &mut Ratio) {
+        let cells = per_z.len();
+        let [[x0, y0, z0, s0], [x, y, z, s]] =
+            self.pairs.each_ref().map(|pair| pair.each_ref().map(|sums| &sums[..=cells]));
+        let fractions = &mut fractions[..cells];
+        for k in 0..cells {
+            let flux = per_x * (x0[k] + x[k] + x0[k + 1] + x[k + 1])
+                + per_y * (y[k] - y0[k] + y[k + 1] - y0[k + 1])
+                + per_z[k] * (z0[k + 1] + z[k + 1] - z0[k] - z[k]);
+            let unsigned = (per_x + per_y + per_z[k]) * (s0[k] + s[k] + s0[k + 1] + s[k + 1]);
+            fractions[k] += flux.abs() / (unsigned + f64::MIN_POSITIVE);
+        }
+        counts[0] += cells as f64;
+    }
+
+    /// Adds |J × B|/|B| and |J| by these stencils. Where B is zero, |J| counts unless `skip_nulls` is set.
+    #[inline(always)]
+    fn add_currents(
+        &mut self,
+        field: FieldView,
+        stencils: &[Stencil; 3],
+        at: [usize; 2],
+        b: [&[f64]; 3],
+        skip_nulls: bool,
+        [across, total]: &mut Ratio,
+    ) {
+        let nz = across.len();
+        for (w, [one, other]) in self.slopes.as_chunks_mut().0.iter_mut().enumerate() {
+            let (u, v) = (Axis::ALL[(w + 1) % 3], Axis::ALL[(w + 2) % 3]);
+            field.derivative(&stencils[u.index()], [v, u], at, &mut one[..nz], &mut []);
+            field.derivative(&stencils[v.index()], [u, v], at, &mut other[..nz], &mut []);
+        }
+        let ([bx, by, bz], [x0, x1, y0, y1, z0, z1]) =
+            (b.map(|b| &b[..nz]), self.slopes.each_ref().map(|line| &line[..nz]));
+        let (inverses, across, total) = (&self.strengths[1][..nz], &mut across[..nz], &mut total[..nz]);
+        for k in 0..nz {
+            let (jx, jy, jz) = (x0[k] - x1[k], y0[k] - y1[k], z0[k] - z1[k]);
+            across[k] +=
+                inverses[k] * length(jy * bz[k] - jz * by[k], jz * bx[k] - jx * bz[k], jx * by[k] - jy * bx[k]);
+            total[k] += if skip_nulls && inverses[k] == 0.0 { 0.0 } else { length(jx, jy, jz) };
+        }
+    }
+
+    /// Adds the divergence in the first of the slopes over |B| and the inverse spacings, on the inner nodes.
+    #[inline(always)]
+    fn add_divergences(&self, sideways: f64, per_z: &[f64], [fractions, counts]: &mut Ratio) {
+        let terms = self.slopes[0][1..].iter().zip(&self.strengths[1][1..]).zip(per_z);
+        for ((fraction, count), ((divergence, inverse), per_z)) in
+            fractions[1..].iter_mut().zip(&mut counts[1..]).zip(terms)
+        {
+            *fraction += divergence.abs() * inverse / (sideways + per_z);
+            *count += if *inverse > 0.0 { 1.0 } else { 0.0 };
+        }
+    }
 }
 
 #[inline(always)]
-fn square(x: f64, y: f64, z: f64) -> f64 {
-    x * x + y * y + z * z
+fn length(x: f64, y: f64, z: f64) -> f64 {
+    (x * x + y * y + z * z).sqrt()
 }

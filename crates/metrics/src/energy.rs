@@ -6,7 +6,7 @@ use ndarray::{Array1, Array2, ArrayView1, ArrayView3};
 use potbox_grid::lines::Rule;
 use potbox_grid::{Axis, Error, Face, FieldView, Quadrature};
 
-use crate::products::{by_height, over_box};
+use crate::products::{Products, over_box};
 
 /// ∫B²/8π over the box (Eq. 32).
 pub fn energy<'a>(field: impl Into<FieldView<'a>>) -> f64 {
@@ -74,8 +74,8 @@ impl EnergyProfiles {
     /// The profiles of `field`, given its `current_part` Bj.
     pub fn new(field: FieldView, current_part: FieldView) -> Result<Self, Error> {
         field.grid().check_matches(current_part.grid())?;
-        Ok(profiles_by_rule(field, current_part, &[&Rule::new(field.grid(), Quadrature::DEFAULT_DEGREE)])
-            .swap_remove(0))
+        let rule = Rule::new(field.grid(), Quadrature::DEFAULT_DEGREE);
+        Ok(profiles_by_rule(Products::of(&current_part, &field, &[&rule])).swap_remove(0))
     }
 
     /// ∬B²/8π on each horizontal plane.
@@ -99,12 +99,12 @@ impl EnergyProfiles {
     }
 }
 
-/// The profiles by each of several rules, from one pass over B and Bj, which share a grid.
-pub fn profiles_by_rule(field: FieldView, current_part: FieldView, rules: &[&Rule]) -> Vec<EnergyProfiles> {
-    let with_weights = |([current, shared, total], rule): ([Array1<f64>; 3], &&Rule)| EnergyProfiles {
+/// The profiles by each rule, from the products of Bj and B.
+pub fn profiles_by_rule(products: Products) -> Vec<EnergyProfiles> {
+    let with_weights = |(rule, [current, shared, total]): (&Rule, [Array1<f64>; 3])| EnergyProfiles {
         // B² − Bp² = 2 B·Bj − Bj², without the cancellation.
         profiles: [total, 2.0 * shared - &current, current].map(|profile| profile / (8.0 * PI)),
         weights: rule.weights[2].clone().into(),
     };
-    by_height(&current_part, &field, rules).into_iter().zip(rules).map(with_weights).collect()
+    products.by_height().into_iter().map(with_weights).collect()
 }

@@ -1,54 +1,85 @@
 //! Integrals of the products of two fields, one vertical line at a time, so that no integrand is ever stored whole.
 
 use std::array::from_fn;
+use std::sync::{Mutex, PoisonError};
 
 use ndarray::{Array1, aview1};
-use potbox_grid::Axis;
-use potbox_grid::lines::{Lines, Room, Rule, map_slabs};
+use potbox_grid::Grid;
+use potbox_grid::lines::{Lines, Pair, Rule, for_each_line};
+use potbox_grid::simd::vectorised;
 
-/// For each rule, the integrals of a·a, a·b and b·b over every horizontal plane.
-pub(crate) fn by_height(a: &dyn Lines, b: &dyn Lines, rules: &[&Rule]) -> Vec<[Array1<f64>; 3]> {
-    let [nx, ny, nz] = a.grid().shape();
-    let zeros = || -> [Vec<f64>; 3] { from_fn(|_| vec![0.0; nz]) };
-    let slabs = map_slabs(
-        nx,
-        || ([(); 2].map(|()| Room::on(a.grid())), zeros()),
-        #[inline(always)]
-        |([a_room, b_room], densities), i| {
-            let mut sums = vec![zeros(); rules.len()];
-            for j in 0..ny {
-                densities.iter_mut().for_each(|density| density.fill(0.0));
-                for component in Axis::ALL {
-                    let (a, b) = (&a.line(component, [i, j], a_room)[..nz], &b.line(component, [i, j], b_room)[..nz]);
-                    let [aa, ab, bb] = densities.each_mut().map(|density| &mut density[..nz]);
-                    for k in 0..nz {
-                        aa[k] += a[k] * a[k];
-                        ab[k] += a[k] * b[k];
-                        bb[k] += b[k] * b[k];
-                    }
-                }
-                for (rule, sums) in rules.iter().zip(&mut sums) {
-                    let weight = rule.weights[0][i] * rule.weights[1][j];
-                    for (sum, density) in sums.iter_mut().zip(&*densities) {
-                        sum.iter_mut().zip(density).for_each(|(sum, density)| *sum += weight * density);
-                    }
-                }
-            }
-            sums
-        },
-    );
-    let total = |rule: usize, n: usize| slabs.iter().fold(Array1::zeros(nz), |sum, slab| sum + aview1(&slab[rule][n]));
-    (0..rules.len()).map(|rule| from_fn(|n| total(rule, n))).collect()
+/// Weights that differ by less than this share are the same, apart from rounding.
+const SAME: f64 = 1e-14;
+
+/// The integrals of a·a, a·b and b·b over every horizontal plane, by several rules, in the making.
+#[derive(Debug)]
+pub struct Products<'a> {
+    rules: &'a [&'a Rule],
+    /// For each slab, the sums of each rule, and then those of the lines on which all rules agree.
+    slabs: Vec<Mutex<Vec<[Vec<f64>; 3]>>>,
 }
 
-/// For each rule, ∫a·a, ∫a·b and ∫b·b over the box.
-pub fn over_box_by_rule(a: &dyn Lines, b: &dyn Lines, rules: &[&Rule]) -> Vec<[f64; 3]> {
-    let integrate =
-        |(profiles, rule): ([Array1<f64>; 3], &&Rule)| profiles.map(|profile| profile.dot(&aview1(&rule.weights[2])));
-    by_height(a, b, rules).into_iter().zip(rules).map(integrate).collect()
+impl<'a> Products<'a> {
+    /// No lines yet.
+    pub fn new(grid: &Grid, rules: &'a [&'a Rule]) -> Self {
+        let [nx, _, nz] = grid.shape();
+        let slab = |_| Mutex::new(vec![from_fn(|_| vec![0.0; nz]); rules.len() + 1]);
+        Self { rules, slabs: (0..nx).map(slab).collect() }
+    }
+
+    /// All the lines of two fields.
+    pub(crate) fn of(a: &dyn Lines, b: &dyn Lines, rules: &'a [&'a Rule]) -> Self {
+        let products = Self::new(a.grid(), rules);
+        for_each_line([a, b], &|at, lines| products.add(at, lines));
+        products
+    }
+
+    /// Adds one line. For sums that do not depend on the threads, those of a slab must come in a fixed order.
+    pub fn add(&self, [i, j]: [usize; 2], lines: Pair) {
+        let weight = |rule: &Rule| rule.weights[0][i] * rule.weights[1][j];
+        let (mut sums, first) = (self.slabs[i].lock().unwrap_or_else(PoisonError::into_inner), weight(self.rules[0]));
+        if self.rules.iter().all(|rule| (weight(rule) - first).abs() <= SAME * first.abs()) {
+            return add_line(&mut sums[self.rules.len()], first, lines);
+        }
+        sums.iter_mut().zip(self.rules).for_each(|(sums, rule)| add_line(sums, weight(rule), lines));
+    }
+
+    /// For each rule, the three integrals over every horizontal plane.
+    pub(crate) fn by_height(self) -> Vec<(&'a Rule, [Array1<f64>; 3])> {
+        let slabs: Vec<_> =
+            self.slabs.into_iter().map(|slab| slab.into_inner().unwrap_or_else(PoisonError::into_inner)).collect();
+        let total = |rule: usize, n: usize| {
+            let lines = slabs.iter().flat_map(|slab| [&slab[rule][n], &slab[self.rules.len()][n]]);
+            lines.fold(Array1::zeros(slabs[0][0][0].len()), |sum, line| sum + aview1(line))
+        };
+        self.rules.iter().enumerate().map(|(index, &rule)| (rule, from_fn(|n| total(index, n)))).collect()
+    }
+
+    /// For each rule, ∫a·a, ∫a·b and ∫b·b over the box.
+    pub fn over_box(self) -> Vec<[f64; 3]> {
+        let integrate =
+            |(rule, profiles): (&Rule, [Array1<f64>; 3])| profiles.map(|by| by.dot(&aview1(&rule.weights[2])));
+        self.by_height().into_iter().map(integrate).collect()
+    }
+}
+
+fn add_line([aa, ab, bb]: &mut [Vec<f64>; 3], weight: f64, lines: Pair) {
+    let nz = aa.len();
+    vectorised(
+        #[inline(always)]
+        || {
+            let [[ax, ay, az], [bx, by, bz]] = lines.map(|field| field.map(|line| &line[..nz]));
+            for (k, (aa, (ab, bb))) in aa[..nz].iter_mut().zip(ab[..nz].iter_mut().zip(&mut bb[..nz])).enumerate() {
+                let (a, b) = ([ax[k], ay[k], az[k]], [bx[k], by[k], bz[k]]);
+                *aa += weight * (a[0] * a[0] + a[1] * a[1] + a[2] * a[2]);
+                *ab += weight * (a[0] * b[0] + a[1] * b[1] + a[2] * b[2]);
+                *bb += weight * (b[0] * b[0] + b[1] * b[1] + b[2] * b[2]);
+            }
+        },
+    );
 }
 
 /// ∫a·a, ∫a·b and ∫b·b over the box.
 pub fn over_box(a: &dyn Lines, b: &dyn Lines, rule: &Rule) -> [f64; 3] {
-    over_box_by_rule(a, b, &[rule])[0]
+    Products::of(a, b, &[rule]).over_box()[0]
 }

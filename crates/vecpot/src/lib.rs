@@ -20,6 +20,7 @@ mod devore;
 #[doc(hidden)]
 pub mod gauges;
 mod projection;
+mod sheets;
 
 pub use devore::DeVore;
 pub use potbox_grid as grid;

@@ -9,4 +9,4 @@ mod source;
 pub use rule::Rule;
 pub use scalar::{Gradient, Scalar, Storage};
 pub use smoothness::Smoothness;
-pub use source::{Difference, Lines, Room, add_products, dot, map_slabs};
+pub use source::{Difference, Lines, Pair, Room, Visitor, dot, for_each_line, map_slabs, pair_at};

@@ -101,19 +101,25 @@ fn squared_terms(grid: &Grid, face: Face, skipped: usize, arrays: &[ArrayView3<f
             .map(|node| scale / others(node).map(|other| depths[node] - depths[other]).product::<f64>())
             .collect()
     };
-    let weights: Vec<Vec<f64>> = (1..inward.len()).map(weights_of).collect();
-    let (mut squares, mut line) = (vec![0.0; weights.len()], vec![0.0; inward.len()]);
+    // Each node's weight in every term.
+    let mut weights = vec![[0.0; TERMS]; inward.len()];
+    for order in 1..inward.len() {
+        weights.iter_mut().zip(weights_of(order)).for_each(|(terms, weight)| terms[order - 1] = weight);
+    }
+    let mut squares = [0.0; TERMS];
     for values in arrays {
         let [rows, columns] = [values.dim().0, values.dim().2].map(mirrored_samples);
         let share = 1.0 / (rows.len() * columns.len()) as f64;
         for (u, v) in rows.iter().flat_map(|&u| columns.iter().map(move |&v| (u, v))) {
-            line.iter_mut().zip(&inward).for_each(|(value, &node)| *value = values[[u, node, v]]);
-            for (square, weights) in squares.iter_mut().zip(&weights) {
-                *square += share * weights.iter().zip(&line).map(|(weight, value)| weight * value).sum::<f64>().powi(2);
+            let mut terms = [0.0; TERMS];
+            for (weights, &node) in weights.iter().zip(&inward) {
+                let value = values[[u, node, v]];
+                terms.iter_mut().zip(weights).for_each(|(term, weight)| *term += weight * value);
             }
+            squares.iter_mut().zip(terms).for_each(|(square, term)| *square += share * term.powi(2));
         }
     }
-    squares
+    squares[..inward.len() - 1].to_vec()
 }
 
 /// Evenly spread nodes that a mirror maps onto themselves, so that it cannot change the choice of degree.

@@ -1,7 +1,8 @@
 //! Sources of lines, and the arithmetic on them.
 
-use rayon::prelude::*;
+use std::ops::{Deref, DerefMut, Range};
 
+use crate::parallel::for_each_with_scratch;
 use crate::simd::vectorised;
 use crate::stencil::Stencil;
 use crate::{Axis, FieldView, Grid};
@@ -52,14 +53,40 @@ pub trait Lines: Sync {
     }
 }
 
-/// Scratch space for a source to build lines in.
+/// Scratch space that starts on a cache line, for a source to build lines in.
 #[derive(Debug)]
-pub struct Room;
+pub struct Room {
+    values: Vec<f64>,
+    used: Range<usize>,
+}
 
 impl Room {
     /// Enough for the divergence of a difference of two gradients.
-    pub fn on(grid: &Grid) -> Vec<f64> {
-        vec![0.0; 7 * grid.shape()[2]]
+    pub fn on(grid: &Grid) -> Self {
+        Self::of(7 * grid.shape()[2])
+    }
+
+    /// This many zeros.
+    pub fn of(count: usize) -> Self {
+        let values = vec![0.0; count + 7];
+        let start = values.as_ptr().align_offset(64).min(7);
+        Self { values, used: start..start + count }
+    }
+}
+
+impl Deref for Room {
+    type Target = [f64];
+
+    #[inline(always)]
+    fn deref(&self) -> &[f64] {
+        &self.values[self.used.clone()]
+    }
+}
+
+impl DerefMut for Room {
+    #[inline(always)]
+    fn deref_mut(&mut self) -> &mut [f64] {
+        &mut self.values[self.used.clone()]
     }
 }
 
@@ -121,24 +148,53 @@ impl Lines for Difference<'_> {
 
 /// The results of `of_slab` for `count` slabs, in order, with scratch that slabs pass on. The work is compiled for
 /// this processor if it is marked `#[inline(always)]`.
-pub fn map_slabs<S, T: Send>(
+pub fn map_slabs<S: Send, T: Send>(
     count: usize,
     new_scratch: impl Fn() -> S + Sync + Send,
     of_slab: impl Fn(&mut S, usize) -> T + Sync + Send,
 ) -> Vec<T> {
-    let work = |scratch: &mut S, index: usize| {
-        vectorised(
+    let mut results: Vec<Option<T>> = (0..count).map(|_| None).collect();
+    for_each_with_scratch(results.iter_mut().enumerate(), new_scratch, |scratch, (index, result)| {
+        *result = Some(vectorised(
             #[inline(always)]
             || of_slab(scratch, index),
-        )
-    };
-    (0..count).into_par_iter().with_min_len(count / 16).map_init(new_scratch, work).collect()
+        ));
+    });
+    results.into_iter().flatten().collect()
 }
 
-/// Adds `weight` times the product of `a` and `b` to `sums`, node by node.
-#[inline(always)]
-pub fn add_products(sums: &mut [f64], weight: f64, a: &[f64], b: &[f64]) {
-    sums.iter_mut().zip(a.iter().zip(b)).for_each(|(sum, (a, b))| *sum += weight * a * b);
+/// The three components of two fields on one vertical line.
+pub type Pair<'a> = [[&'a [f64]; 3]; 2];
+
+/// Takes a line's node and its values. Each slab's lines come from one thread, in a fixed order.
+pub type Visitor<'a> = &'a (dyn Fn([usize; 2], Pair) + Sync);
+
+/// The `wanted` components of two fields on a line. The others are empty.
+pub fn pair_at<'a>(
+    fields: [&'a dyn Lines; 2],
+    wanted: [bool; 3],
+    at: [usize; 2],
+    rooms: &'a mut [[Room; 2]; 3],
+) -> Pair<'a> {
+    let mut pair: Pair = [[&[]; 3]; 2];
+    for (component, rooms) in Axis::ALL.into_iter().zip(rooms).filter(|(component, _)| wanted[component.index()]) {
+        for ((lines, field), room) in pair.iter_mut().zip(fields).zip(rooms) {
+            lines[component.index()] = field.line(component, at, room);
+        }
+    }
+    pair
+}
+
+/// Shows a visitor every line of two fields.
+pub fn for_each_line(fields: [&dyn Lines; 2], visit: Visitor) {
+    let (grid, [nx, ny, _]) = (fields[0].grid(), fields[0].grid().shape());
+    for_each_with_scratch(
+        0..nx,
+        || [(); 3].map(|()| [(); 2].map(|()| Room::on(grid))),
+        |rooms, i| {
+            (0..ny).for_each(|j| visit([i, j], pair_at(fields, [true; 3], [i, j], rooms)));
+        },
+    );
 }
 
 /// The dot product, summed in a fixed order that suits vector registers.

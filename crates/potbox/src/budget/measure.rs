@@ -4,16 +4,17 @@ use std::f64::consts::PI;
 
 use potbox_compensate::NetFlux;
 use potbox_fd_poisson::Poisson;
-use potbox_fd_poisson::parts::{Projection, potential_of_divergence, potential_of_faces};
-use potbox_grid::lines::{Difference, Lines, Rule, Scalar, Smoothness};
+use potbox_fd_poisson::parts::{Projection, potential_of_divergence};
+use potbox_grid::lines::{Difference, Rule, Scalar, Smoothness};
 use potbox_grid::stencil::derivatives;
 use potbox_grid::{Differences, Face, Field, FieldView, NormalField, Quadrature, interpolate};
 use potbox_metrics::for_budget::{
-    AsGiven, Evidence, SolenoidalPart, decomposition, over_box, over_box_by_rule, profiles_by_rule,
+    AsGiven, Evidence, Products, SolenoidalPart, decomposition, over_box, profiles_by_rule,
 };
 use potbox_metrics::{Decomposition, EnergyProfiles};
 use potbox_vecpot::gauges::helicities;
 
+use super::second_order;
 use crate::error::Error;
 use crate::solver::Solver;
 
@@ -32,32 +33,58 @@ pub(super) struct Measured {
 impl Measured {
     pub fn new(solver: &Solver, field: FieldView, resampling: f64) -> Result<Self, Error> {
         let grid = field.grid();
+        let (poisson, rule) = (Poisson::new(grid), Rule::new(grid, DEGREE));
+        let (stencils, mut parts) = (derivatives(grid, Differences::DEFAULT_ORDER), Vec::new());
+        let Gathered { evidence, profiles: [profiles, plain], net_flux, size, psi } =
+            Gathered::new(solver, field, resampling, &mut |part, psi| {
+                potential_of_divergence(&poisson, &part, &stencils, psi)?;
+                parts.push(over_box(&psi.gradient(1.0, &stencils, None), &part, &rule));
+                Ok(())
+            })?;
+        Ok(Self {
+            decomposition: decomposition(8.0 * PI * evidence.as_given.energies[0], parts[0], parts[1]),
+            second_order: second_order::decompose(&poisson, field, 8.0 * PI * plain.integrals()[0], size, psi)?,
+            net_flux,
+            evidence,
+            profiles,
+        })
+    }
+}
+
+/// Only what the values and their bars are made from.
+pub(super) fn evidence(solver: &Solver, field: FieldView, resampling: f64) -> Result<Evidence, Error> {
+    Ok(Gathered::new(solver, field, resampling, &mut |_, _| Ok(()))?.evidence)
+}
+
+/// Sees Bp and then Bj, each while it is stored, with a scalar to work in.
+type Inspector<'a> = &'a mut dyn FnMut(FieldView, &mut Scalar) -> Result<(), Error>;
+
+struct Gathered {
+    evidence: Evidence,
+    /// By the default rule, and by the trapezoid rule.
+    profiles: [EnergyProfiles; 2],
+    net_flux: NetFlux,
+    /// About how large the field is, and room for the potential of such a field.
+    size: f64,
+    psi: Scalar,
+}
+
+impl Gathered {
+    fn new(solver: &Solver, field: FieldView, resampling: f64, inspect: Inspector) -> Result<Self, Error> {
+        let grid = field.grid();
         // First, while there is room for a second field.
         let coarse = coarse_part(solver, field)?;
-        let (poisson, rule, trapezoid) = (Poisson::new(grid), Rule::new(grid, DEGREE), Rule::new(grid, 1));
         let faces = NormalField::of(field);
         let size = faces.peak().max((coarse.energies[0][1].abs() / grid.lengths().iter().product::<f64>()).sqrt());
         let mut psi = Scalar::for_field(grid, size)?;
-        let published =
-            second_order_parts(&poisson, field, &faces, &trapezoid, [&mut Scalar::for_field(grid, size)?, &mut psi])?;
+        let mut split = Split::new(solver, field, &faces, &mut psi, inspect)?;
 
-        let mut split = Split::new(solver, field, &faces)?;
-        let current = split.current.view();
-        let [profiles, plain] = <[_; 2]>::try_from(profiles_by_rule(field, current, &[&rule, &trapezoid]))
-            .expect("there is one for each rule");
+        let (current, rules) = (split.current.view(), [&Rule::new(grid, DEGREE), &Rule::new(grid, 1)]);
+        let (own_faces, products) = (NormalField::of(current), Products::new(grid, &rules));
         // ∫A·Bj = Hj + Hpj
-        let in_gauges = helicities(&[&rule], (&current, &NormalField::of(current)), (&field, &faces))[0];
-        let as_given = AsGiven {
-            energies: profiles.integrals(),
-            helicities: in_gauges.map(|[own, whole]| [own, 2.0 * (whole - own)]),
-        };
-
-        let stencils = derivatives(grid, Differences::DEFAULT_ORDER);
-        let mut with_gradient = |part: &dyn Lines| -> Result<[f64; 3], Error> {
-            potential_of_divergence(&poisson, part, &stencils, &mut psi)?;
-            Ok(over_box(&psi.gradient(1.0, &stencils, None), part, &rule))
-        };
-        let parts = [with_gradient(&Difference(&field, &current))?, with_gradient(&current)?];
+        let in_gauges =
+            helicities(&rules[..1], (&current, &own_faces), (&field, &faces), &|at, pair| products.add(at, pair))[0];
+        let profiles = <[_; 2]>::try_from(profiles_by_rule(products)).expect("there is one for each rule");
         let evidence = Evidence {
             grid: *grid,
             tolerance: solver.tolerance(),
@@ -66,15 +93,12 @@ impl Measured {
             imbalance: split.net_flux.imbalance(),
             fine: split.solenoidal_part(field, &mut psi, true)?,
             coarse,
-            as_given,
+            as_given: AsGiven {
+                energies: profiles[0].integrals(),
+                helicities: in_gauges.map(|[own, whole]| [own, 2.0 * (whole - own)]),
+            },
         };
-        Ok(Self {
-            decomposition: decomposition(8.0 * PI * evidence.as_given.energies[0], parts[0], parts[1]),
-            second_order: decomposition(8.0 * PI * plain.integrals()[0], published[0], published[1]),
-            net_flux: split.net_flux,
-            evidence,
-            profiles,
-        })
+        Ok(Self { evidence, profiles, net_flux: split.net_flux, size, psi })
     }
 }
 
@@ -87,10 +111,18 @@ struct Split {
 }
 
 impl Split {
-    fn new(solver: &Solver, field: FieldView, faces: &NormalField) -> Result<Self, Error> {
+    fn new(
+        solver: &Solver,
+        field: FieldView,
+        faces: &NormalField,
+        psi: &mut Scalar,
+        inspect: Inspector,
+    ) -> Result<Self, Error> {
         let solution = solver.solve(faces)?;
         let mut current = solution.field()?;
+        inspect(current.view(), psi)?;
         current.subtract_from(field)?;
+        inspect(current.view(), psi)?;
         Ok(Self { current, balanced: solution.normal_field().clone(), net_flux: solution.net_flux() })
     }
 
@@ -128,8 +160,10 @@ impl Split {
             for_helicity = if Face::ALL.into_iter().any(is_misfit) { 3 } else { 2 };
         }
         let rules: Vec<&Rule> = rules.iter().collect();
-        let in_gauges = helicities(&rules[..for_helicity], (&solenoidal, &closed), (&potential, &self.balanced));
-        let energies = over_box_by_rule(&solenoidal, &potential, &rules).into_iter();
+        let (products, potential) = (Products::new(grid, &rules), (&potential as _, &self.balanced));
+        let in_gauges =
+            helicities(&rules[..for_helicity], (&solenoidal, &closed), potential, &|at, pair| products.add(at, pair));
+        let energies = products.over_box().into_iter();
         Ok(SolenoidalPart {
             energies: energies.map(|[free, _, potential]| [potential, free].map(|sum| sum / (8.0 * PI))).collect(),
             helicities: in_gauges.into_iter().map(|gauges| gauges.map(|[own, mixed]| [own, 2.0 * mixed])).collect(),
@@ -143,25 +177,6 @@ impl Split {
 fn coarse_part(solver: &Solver, field: FieldView) -> Result<SolenoidalPart, Error> {
     let coarse = interpolate::resample(field, field.grid().shape().map(|nodes| nodes.div_ceil(2).max(3)))?;
     let solver = Solver::with_tolerance(coarse.grid(), solver.method(), solver.tolerance())?;
-    let mut split = Split::new(&solver, coarse.view(), &NormalField::of(&coarse))?;
-    split.solenoidal_part(coarse.view(), &mut Scalar::double(coarse.grid())?, false)
-}
-
-/// The products of Bp and of Bj with their gradient parts, with every step of second order, Bp included.
-fn second_order_parts(
-    poisson: &Poisson,
-    field: FieldView,
-    faces: &NormalField,
-    trapezoid: &Rule,
-    [phi, psi]: [&mut Scalar; 2],
-) -> Result<[[f64; 3]; 2], Error> {
-    let (grid, closed) = (field.grid(), faces.map(|_, _| 0.0));
-    let stencils = derivatives(grid, 2);
-    potential_of_faces(poisson, faces, phi)?;
-    let potential = phi.gradient(-1.0, &stencils, Some(faces));
-    let mut with_gradient = |part: &dyn Lines| -> Result<[f64; 3], Error> {
-        potential_of_divergence(poisson, part, &stencils, psi)?;
-        Ok(over_box(&psi.gradient(1.0, &stencils, Some(&closed)), part, trapezoid))
-    };
-    Ok([with_gradient(&potential)?, with_gradient(&Difference(&field, &potential))?])
+    let (coarse, psi) = (coarse.view(), &mut Scalar::double(coarse.grid())?);
+    Split::new(&solver, coarse, &NormalField::of(coarse), psi, &mut |_, _| Ok(()))?.solenoidal_part(coarse, psi, false)
 }

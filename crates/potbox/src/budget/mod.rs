@@ -9,7 +9,7 @@ mod solenoidal;
 use potbox_compensate::NetFlux;
 use potbox_grid::{Axis, Centring, Face, FieldView, NormalField, Quadrature, Samples, Units};
 use potbox_metrics::Decomposition;
-use potbox_metrics::for_budget::{Errors, Quantity, bars, faces_match, second_order_sine_and_flux};
+use potbox_metrics::for_budget::{Diagnostics, Errors, Evidence, Quantity, bars, faces_match};
 
 pub use estimate::{ErrorSource, Estimate};
 pub use profiles::HeightProfiles;
@@ -83,11 +83,11 @@ impl Solver {
         let field = copy.as_ref().map_or(field.reborrow(), |copy| copy.view());
 
         let mut measured = Measured::new(self, field, error)?;
-        let (mut as_given, mut solenoidal) = estimates(&measured, units);
+        let (mut as_given, mut solenoidal) = estimates(&measured.evidence, units);
         if self.method() != Method::HighOrder {
             // Only the high-order method's bars are calibrated, so the others' are measured from its values.
             let best = Solver::with_tolerance(self.grid(), Method::HighOrder, self.tolerance())?;
-            let better = estimates(&Measured::new(&best, field, error)?, units);
+            let better = estimates(&measure::evidence(&best, field, error)?, units);
             (as_given, solenoidal) = (as_given.judged_by(&better.0), solenoidal.judged_by(&better.1));
         }
         if centring == Centring::Faces {
@@ -106,7 +106,7 @@ fn scales(units: Units) -> (f64, f64) {
 }
 
 /// The estimates of the field as given, and of its solenoidal part.
-fn estimates(Measured { evidence, .. }: &Measured, units: Units) -> (Estimates, Estimates) {
+fn estimates(evidence: &Evidence, units: Units) -> (Estimates, Estimates) {
     let (flux_scale, energy_scale) = scales(units);
     let both = Quantity::ALL.map(|quantity| {
         let (scale, unit) = if quantity.is_energy() { (energy_scale, "erg") } else { (flux_scale.powi(2), "Mx^2") };
@@ -132,22 +132,22 @@ impl Budget {
         let ((flux_scale, energy_scale), grid) = (scales(units), field.grid());
         let Measured { evidence, net_flux, decomposition, second_order, .. } = measured;
         let bottom = field.components()[2].index_axis_move(Axis::Z.into(), 0).abs();
-        let [sine, fractional_flux] = second_order_sine_and_flux(field);
+        let diagnostics = Diagnostics::of(field);
         let mut budget = Self {
             estimates,
             solenoidal,
             second_order: SecondOrder {
                 divergence_fraction: second_order.divergence_fraction(),
-                fractional_flux,
-                current_weighted_angle: sine.min(1.0).asin().to_degrees(),
+                fractional_flux: diagnostics.published_flux,
+                current_weighted_angle: diagnostics.published_sine.min(1.0).asin().to_degrees(),
             },
             gauge_helicities: evidence.as_given.in_gauges(Quantity::Helicity).map(|value| flux_scale.powi(2) * value),
             photospheric_flux: flux_scale * 0.5 * Quadrature::new(grid, 1).plane(Axis::Z, bottom.view())?,
             net_flux: flux_scale * net_flux.net(),
             flux_imbalance: net_flux.imbalance(),
             decomposition: if decomposition.divergence_fraction() < 1.0 { *decomposition } else { *second_order },
-            fractional_flux: potbox_metrics::fractional_flux(field),
-            current_weighted_sine: potbox_metrics::current_weighted_sine(field),
+            fractional_flux: diagnostics.fractional_flux,
+            current_weighted_sine: diagnostics.sine,
             profiles: HeightProfiles::new(grid.coordinates(Axis::Z), &measured.profiles, energy_scale),
             warnings: Warning::about_flux(net_flux).into_iter().chain(Warning::about_grid(grid)).collect(),
         };
