@@ -14,6 +14,7 @@ pub(crate) const BAND_HALF_WIDTH: f64 = 1.125;
 /// For each distance from a face, the decay rate above which all its modes together add less than an allowance.
 #[derive(Debug, Clone)]
 pub(crate) struct Cutoffs {
+    pub allowance: f64,
     first_bin: u64,
     /// Entry 0 holds on the face, and each later one from the start of its bin of distances.
     limits: Vec<f64>,
@@ -47,6 +48,7 @@ impl Cutoffs {
             )
         };
         Self {
+            allowance,
             first_bin,
             limits: [0.0].into_iter().chain(distances).map(limit).collect(),
             bands: sizes.chunks(BINS_PER_BAND).enumerate().map(band).collect(),

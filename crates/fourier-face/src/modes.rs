@@ -72,8 +72,8 @@ impl Modes {
         MatRef::from_column_major_slice_with_stride(values, half, (count + 1 - parity) / 2, 2 * half)
     }
 
-    /// Appends both bases of the modes within `limit`, at an offset along the axis.
-    pub fn append_at(&self, offset: f64, limit: f64, bases: &mut [Vec<f64>; 2], scratch: &mut [Vec<f64>; 2]) {
+    /// Appends the cosines, or both bases, of the modes within `limit` at an offset along the axis, without their cusps.
+    pub fn append_at(&self, offset: f64, limit: f64, bases: &mut [Vec<f64>], scratch: &mut [Vec<f64>; 2]) {
         let (lowest, count) = (self.wavenumbers[1], self.count_within(limit));
         let nodal = count.min(self.cells + 1);
         vectorised(
@@ -86,5 +86,12 @@ impl Modes {
                 }
             },
         );
+    }
+
+    /// Adds the tail's cusps at the ends of the axis to the cosines at an offset.
+    pub fn add_cusps(&self, offset: f64, cosines: &mut [f64]) {
+        if let (Some(tail), Some(stand_ins)) = (&self.tail, cosines.get_mut(self.cells + 1..)) {
+            tail.add_cusps(self.wavenumbers[1] * offset, stand_ins);
+        }
     }
 }

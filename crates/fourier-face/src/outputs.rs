@@ -45,16 +45,16 @@ impl Series {
 
     /// φ at points in the box.
     pub fn potential_at(&self, points: &[[f64; 3]]) -> Result<Vec<f64>, Error> {
-        Ok(points::evaluate(self, [Output::Potential], points)?.into_flattened())
+        Ok(points::evaluate(self, &[Output::Potential], points)?.into_iter().map(|[value, ..]| value).collect())
     }
 
     /// B at points in the box.
     pub fn field_at(&self, points: &[[f64; 3]]) -> Result<Vec<[f64; 3]>, Error> {
-        points::evaluate(self, Axis::ALL.map(Output::Field), points)
+        points::evaluate(self, &Axis::ALL.map(Output::Field), points)
     }
 
     /// A at points in the box.
     pub fn vector_potential_at(&self, points: &[[f64; 3]]) -> Result<Vec<[f64; 3]>, Error> {
-        points::evaluate(self, Axis::ALL.map(Output::VectorPotential), points)
+        points::evaluate(self, &Axis::ALL.map(Output::VectorPotential), points)
     }
 }

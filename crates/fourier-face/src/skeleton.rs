@@ -71,7 +71,7 @@ impl Skeleton {
 
 /// A band's modes have rates between the sampled ones. They come out right only if the samples on both sides do, so
 /// extend the bands at each end, and let no size fall below half of its neighbour's.
-fn envelope(bands: &[(f64, f64)]) -> Vec<(f64, f64)> {
+pub(crate) fn envelope(bands: &[(f64, f64)]) -> Vec<(f64, f64)> {
     const MARGIN: i32 = 12;
     let (Some(first), Some(last)) = (bands.first(), bands.last()) else { return Vec::new() };
     let beyond = |rate: f64| move |step: i32| (rate * (0.25 * f64::from(step)).exp2(), 0.0);
@@ -115,7 +115,7 @@ fn samples(nodes: &Range<usize>, decays: &[Decay], with_quadratics: bool) -> Arr
 }
 
 /// Chooses rows, and weights that give every row from them to within `RESIDUAL`, by pivoted Gram–Schmidt.
-fn interpolative_decomposition(mut rows: Array2<f64>) -> (Vec<usize>, Array2<f64>) {
+pub(crate) fn interpolative_decomposition(mut rows: Array2<f64>) -> (Vec<usize>, Array2<f64>) {
     let count = rows.nrows();
     let mut sizes: Vec<f64> = rows.outer_iter().map(|row| row.dot(&row)).collect();
     let (mut chosen, mut projections) = (Vec::new(), Vec::new());

@@ -112,7 +112,7 @@ impl Tail {
         }
     }
 
-    /// Appends both bases of the first `count` stand-ins at an offset. Modes above the wavenumber `limit` are left out.
+    /// Appends the bases of the first `count` stand-ins at an offset. Modes above the wavenumber `limit` are left out.
     #[inline(always)]
     pub fn append_at(
         &self,
@@ -120,13 +120,11 @@ impl Tail {
         lowest: f64,
         limit: f64,
         count: usize,
-        bases: &mut [Vec<f64>; 2],
+        bases: &mut [Vec<f64>],
         modes: &mut [Vec<f64>; 2],
     ) {
         let (start, end) = (bases[0].len(), self.end.min((limit / lowest) as usize + 1));
         bases.iter_mut().for_each(|basis| basis.resize(start + count, 0.0));
-        let [near_low, near_high] =
-            [lowest * offset, PI - lowest * offset].map(|phase| decay(self.remainder_number * phase.max(0.0)));
         for (skip, first_mode) in (self.cells + 1..).take(2).enumerate() {
             bases_at(
                 offset,
@@ -134,12 +132,30 @@ impl Tail {
                 end.saturating_sub(first_mode).div_ceil(2),
                 modes,
             );
-            let at_ends = if first_mode % 2 == 0 { near_low + near_high } else { near_low - near_high };
             for (index, stand_in) in self.stand_ins[..count].iter().enumerate().skip(skip).step_by(2) {
-                bases[0][start + index] = dot(&stand_in.weights, &modes[0]) + stand_in.remainder_weight * at_ends;
-                bases[1][start + index] = dot(&stand_in.weights, &modes[1]);
+                for (basis, modes) in bases.iter_mut().zip(&*modes) {
+                    basis[start + index] = dot(&stand_in.weights, modes);
+                }
             }
         }
+    }
+
+    /// Adds what the fade left out to the first stand-ins' cosines, where the lowest mode has this phase.
+    pub fn add_cusps(&self, phase: f64, cosines: &mut [f64]) {
+        let [low, high] = [phase, PI - phase].map(|phase| decay(self.remainder_number * phase.max(0.0)));
+        for (cosine, stand_in) in cosines.iter_mut().zip(&self.stand_ins) {
+            *cosine += stand_in.remainder_weight * if stand_in.first_mode % 2 == 0 { low + high } else { low - high };
+        }
+    }
+
+    /// As a share of the axis, how far from an edge of the box the cusps of a tail of `size` exceed 1.
+    pub fn cusp_width(&self, size: f64) -> f64 {
+        size.max(1.0).ln() / (PI * self.remainder_number)
+    }
+
+    /// The same for the ringing from the end of the fade, which falls as the sixth power of the distance.
+    pub fn ringing(&self, size: f64) -> f64 {
+        REACH / self.end as f64 * (2.5e-7 * size).powf(1.0 / 6.0)
     }
 }
 

@@ -131,6 +131,31 @@ fn long_grids_match() {
     }
 }
 
+/// So many points are interpolated from planes.
+#[test]
+fn a_crowd_of_points_matches() {
+    for (shape, tolerance) in [([41, 30, 57], 1e-8), ([5, 64, 33], 1e-4), ([24, 25, 90], 1e-11)] {
+        let grid = Grid::new(shape, [1.0, 0.7, 1.6]).unwrap();
+        let coefficients = Face::ALL.map(|face| random_plane(grid.face_shape(face.axis()), face.index() as f64));
+        let peak = coefficients.iter().map(|c| 0.5 * c.pow2().sum().sqrt()).fold(0.0, f64::max);
+        let series = Series::new(&Plan::nodal(&grid, tolerance).unwrap(), coefficients.clone(), peak).unwrap();
+        let scattered = random_plane([60_000, 3], 3.0).pow2() * ndarray::arr1(&grid.lengths());
+        let points: &[[f64; 3]] = scattered.as_slice().unwrap().as_chunks().0;
+        let (phi, b, a) = (
+            series.potential_at(points).unwrap(),
+            series.field_at(points).unwrap(),
+            series.vector_potential_at(points).unwrap(),
+        );
+        for index in (0..points.len()).step_by(500) {
+            let found = [phi[index]].into_iter().chain(b[index]).chain(a[index]);
+            for (output, (found, expected)) in found.zip(plain_sum(&grid, &coefficients, points[index])).enumerate() {
+                let allowed = tolerance * peak * if (1..4).contains(&output) { 1.0 } else { grid.lengths()[2] };
+                assert!((found - expected).abs() <= allowed, "output {output} at {:?} on {grid}", points[index]);
+            }
+        }
+    }
+}
+
 #[test]
 fn the_high_order_transform_gives_a_polynomial_its_true_coefficients() {
     let plan = Plan::high_order(&Grid::new([13, 4, 3], [1.0; 3]).unwrap(), 1e-9).unwrap();

@@ -115,10 +115,10 @@ impl Problem {
     }
 
     pub fn check_points(&self, points: &[[f64; 3]], found: &[[f64; 3]], limit: f64) -> Result<()> {
-        let charges = PointSources::two_charges();
+        let (charges, peak) = (PointSources::two_charges(), self.faces.peak());
         for (&point, found) in points.iter().zip(found).filter(|_| self.analytic) {
             let exact = charges.field_at(point);
-            let error = (0..3).map(|a| (found[a] - exact[a]).abs()).fold(0.0, f64::max) / self.faces.peak();
+            let error = (0..3).map(|a| (found[a] - exact[a]).abs()).fold(0.0, f64::max) / peak;
             ensure!(error < limit, "B errs by {error:e} of its peak at {point:?}");
         }
         Ok(())

@@ -1,57 +1,50 @@
-//! Outputs at arbitrary points.
+//! One face's share at points, by summing its modes at each.
 //!
-//! Each face's series is summed on its own, with the points sorted by their distance from it. Points at nearly one
-//! distance form a batch. They share a Taylor series in that distance, so their sums become matrix products.
+//! Points at nearly one distance from the face form a batch. They share a Taylor series in that distance, so their
+//! sums become matrix products.
 
 use faer::{Accum, MatMut, MatRef};
 use ndarray::Array2;
-use potbox_grid::matmul;
 use potbox_grid::parallel::for_each_with_scratch;
 use potbox_grid::simd::vectorised;
-use potbox_grid::{Face, Side};
-use rayon::prelude::*;
+use potbox_grid::{Face, matmul};
 
+use super::{Entry, Share, Values};
+use crate::Series;
 use crate::cutoffs::BAND_HALF_WIDTH;
 use crate::modes::Basis;
 use crate::planes::row_of;
-use crate::terms::{Output, Term};
+use crate::terms::Term;
 use crate::vector::{decay, dot};
-use crate::{Error, Series};
 
 /// The most terms of a batch's Taylor series.
 const ORDERS: i32 = 6;
 const MAX_BATCH: usize = 192;
 
-/// A point's distance from the face, and its place in the caller's list.
-type Entry = (f64, usize);
-
-pub(crate) fn evaluate<const N: usize>(
-    series: &Series,
-    outputs: [Output; N],
-    points: &[[f64; 3]],
-) -> Result<Vec<[f64; N]>, Error> {
-    let grid = &series.grid;
-    let offsets: Vec<[f64; 3]> = points.iter().map(|&point| grid.offset_of(point)).collect::<Result<_, _>>()?;
-    let mut sums: Vec<[f64; N]> =
-        offsets.par_iter().map(|&offset| outputs.map(|output| output.of(&series.background).at(offset))).collect();
-    for face in Face::ALL {
-        let w = face.axis().index();
-        let position = if face.side() == Side::Low { 0.0 } else { grid.lengths()[w] };
-        let mut entries: Vec<Entry> = offsets.iter().map(|offset| (offset[w] - position).abs()).zip(0..).collect();
-        entries.par_sort_unstable_by_key(|&(distance, index)| (distance.to_bits(), index));
-
-        let mut shares = vec![[0.0; N]; entries.len()];
-        let mut unfilled = shares.as_mut_slice();
-        let tasks =
-            batches(series, face, &entries).map_while(|batch| Some((batch, unfilled.split_off_mut(..batch.len())?)));
-        for_each_with_scratch(tasks, BatchWork::default, |work, (batch, shares)| {
-            work.sum(series, face, outputs, batch, &offsets, shares);
-        });
-        for ((_, index), shares) in entries.into_iter().zip(shares) {
-            sums[index].iter_mut().zip(shares).for_each(|(sum, share)| *sum += share);
-        }
+/// Adds the share at the points that `entries` list by their distance from the face.
+pub(super) fn add(share: &Share, entries: &[Entry], offsets: &[[f64; 3]], sums: &mut [Values]) {
+    let mut shares = vec![Values::default(); entries.len()];
+    let mut unfilled = shares.as_mut_slice();
+    let tasks = batches(share.series, share.face, entries)
+        .map_while(|batch| Some((batch, unfilled.split_off_mut(..batch.len())?)));
+    for_each_with_scratch(tasks, BatchWork::default, |work, (batch, shares)| work.sum(share, batch, offsets, shares));
+    for (&(_, index), shares) in entries.iter().zip(shares) {
+        sums[index].iter_mut().zip(shares).for_each(|(sum, share)| *sum += share);
     }
-    Ok(sums)
+}
+
+/// About how many multiply-adds a point takes, given the fastest decay that reaches it.
+pub(super) fn cost(share: &Share) -> impl Fn(f64) -> f64 + use<> {
+    let axes = share.series.plan.0.modes_on(share.face.axis());
+    let axes = axes.map(|modes| (1.0 / modes.wavenumbers[1], modes.len() as f64));
+    move |limit| {
+        let [u, v] = axes.map(|(per_wavenumber, modes)| (limit * per_wavenumber).min(modes));
+        f64::from(ORDERS) * u * v + 200.0 * (u + v) + 1e4
+    }
+}
+
+fn distance(entry: &Entry) -> f64 {
+    f64::from_bits(entry.0)
 }
 
 /// For each band of modes, its rate and a bound on its Taylor term of one order, in allowances of the face.
@@ -71,10 +64,11 @@ fn taylor_terms(
 fn batches<'a>(series: &'a Series, face: Face, mut entries: &'a [Entry]) -> impl Iterator<Item = &'a [Entry]> {
     let cell = series.plan.grid().spacing()[face.axis().index()];
     std::iter::from_fn(move || {
-        let nearest = entries.first()?.0;
+        let nearest = distance(entries.first()?);
         let remainder: f64 = taylor_terms(series, face, nearest, cell, ORDERS).map(|(_, term)| term).sum();
         let reach = cell * (f64::from(ORDERS) * remainder).powf(-1.0 / f64::from(ORDERS));
-        let count = entries[..entries.len().min(MAX_BATCH)].partition_point(|entry| entry.0 <= nearest + 2.0 * reach);
+        let count =
+            entries[..entries.len().min(MAX_BATCH)].partition_point(|entry| distance(entry) <= nearest + 2.0 * reach);
         entries.split_off(..count.max(1))
     })
 }
@@ -91,23 +85,14 @@ struct BatchWork {
 
 impl BatchWork {
     /// Adds one face's share of each output at the points of a batch.
-    fn sum<const N: usize>(
-        &mut self,
-        series: &Series,
-        face: Face,
-        outputs: [Output; N],
-        batch: &[Entry],
-        offsets: &[[f64; 3]],
-        shares: &mut [[f64; N]],
-    ) {
-        let (plan, w) = (&series.plan.0, face.axis());
-        let (nearest, reach) = (batch[0].0, 0.5 * (batch[batch.len() - 1].0 - batch[0].0));
+    fn sum(&mut self, share: &Share, batch: &[Entry], offsets: &[[f64; 3]], shares: &mut [Values]) {
+        let (&Share { series, face, terms }, most_divisions) = (share, share.divisions());
+        let (plan, w, nearest) = (&series.plan.0, face.axis(), distance(&batch[0]));
+        let reach = 0.5 * (distance(&batch[batch.len() - 1]) - nearest);
         let limit = series.faces[face.index()].cutoffs.at(nearest);
-        let terms = outputs.map(|output| output.term(w));
-        let Some(most_divisions) = terms.iter().flatten().map(|term| term.divisions).max().filter(|_| limit > 0.0)
-        else {
+        if limit == 0.0 {
             return;
-        };
+        }
 
         let counts_within = |limit: f64| plan.modes_on(w).map(|modes| modes.count_within(limit));
         // Each order is smaller than the one before, and needs fewer modes.
@@ -126,7 +111,9 @@ impl BatchWork {
         for ((axis, modes), bases) in w.others().into_iter().zip(plan.modes_on(w)).zip(&mut self.bases) {
             bases.iter_mut().for_each(Vec::clear);
             for &(_, index) in batch {
-                modes.append_at(offsets[index][axis.index()], limit, bases, &mut self.scratch);
+                let (offset, start) = (offsets[index][axis.index()], bases[0].len());
+                modes.append_at(offset, limit, bases, &mut self.scratch);
+                modes.add_cusps(offset, &mut bases[0][start..]);
             }
         }
         self.spectrum.clear();
@@ -138,7 +125,7 @@ impl BatchWork {
             self.scale(&plan.inverse_rates[w.index()], counts[0], counts[0]);
         }
         // Order r of a term takes q to the power r − divisions, so climb through the powers.
-        let mut weights = [(); N].map(|()| vec![1.0; batch.len()]);
+        let mut weights = [(); 3].map(|()| vec![1.0; batch.len()]);
         for step in 0.. {
             let order_of = |term: Term| (step + term.divisions).checked_sub(most_divisions);
             let wanted = terms
@@ -159,7 +146,7 @@ impl BatchWork {
                         shares.iter_mut().zip(&mut weights[output]).zip(sums.zip(batch))
                     {
                         shares[output] += term.signs[face.side() as usize] * *weight * sum;
-                        *weight *= (nearest + reach - entry.0) / (order + 1) as f64;
+                        *weight *= (nearest + reach - distance(entry)) / (order + 1) as f64;
                     }
                 }
             }
