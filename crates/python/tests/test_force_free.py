@@ -1,6 +1,7 @@
 """Force-free fields from files, arrays and maps, through the package and the command."""
 
 import json
+import re
 import subprocess
 import sys
 from pathlib import Path
@@ -181,7 +182,13 @@ def test_the_command_and_the_package_write_one_file(fitted: potbox.ForceFree, tm
     br = record(tmp_path, region())
     done = command("force-free", br, "-o", tmp_path / "a.npz", "--plot", tmp_path / "a.svg", "--json")
     assert json.loads(done.stdout)["force_free"]["converged"]
-    assert "Fitted" in (tmp_path / "a.svg").read_text()
+    picture, budget = (tmp_path / "a.svg").read_text(), potbox.budget(fitted)
+    assert "Fitted" in picture
+    for label, fraction in [
+        (r"Ediv/E (\S+) by potbox", budget.divergence_fraction),
+        (r"as published: Ediv/E (\S+),", budget.second_order.divergence_fraction),
+    ]:
+        assert [float(shown) for shown in re.findall(label, picture)] == [pytest.approx(fraction, rel=0.05)]
     potbox.write(tmp_path / "b.npz", fitted)
     for name in ["a.npz", "b.npz"]:
         assert_same(potbox.read(tmp_path / name), fitted)

@@ -230,13 +230,17 @@ impl Outcome {
             value("Relative helicity", "relative_helicity", part.relative_helicity()),
         ];
         let quality = format!(
-            "Force-free fit, {}. Misfit {}, angle between J and B {}°, Ediv/E {}.",
+            "Force-free fit, {}. Misfit {}, and Ediv/E {} by potbox's own stencils.",
             convergence(self.converged(), fit["steps"].as_u64().unwrap_or(0) as usize),
             rough(fit["misfit"].as_f64().unwrap_or(f64::NAN)),
-            rough(self.budget.second_order().current_weighted_angle()),
             rough(self.budget.decomposition().divergence_fraction()),
         );
-        vec![values.join(". ") + ".", quality]
+        let published = format!(
+            "By second-order differences, as published: Ediv/E {}, and angle between J and B {}°.",
+            rough(self.budget.second_order().divergence_fraction()),
+            rough(self.budget.second_order().current_weighted_angle()),
+        );
+        vec![values.join(". ") + ".", quality, published]
     }
 
     /// Field lines over the magnetogram, and the observed horizontal field beside the fitted one.
