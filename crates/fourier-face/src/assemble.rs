@@ -1,31 +1,19 @@
-//! The kernel that writes an output once, from the skeleton planes of all three axes:
-//!
-//! out(i, j, k) = Σ Wx(r, i) X(r, j, k) + Σ Wy(r, j) Y(r, i, k) + Σ Wz(r, k) Z(r, i, j)
-//!
-//! These are three thin matrix products. Fused, a tile of the output stays in registers for all three.
+//! Writes an output once, tile by tile, from the skeleton planes of all three axes in the order that tiles read them.
 
 use std::array::from_fn;
 
-use bytemuck::{Pod, Zeroable};
-use ndarray::ArrayView2;
+use ndarray::{ArrayView2, ArrayViewMut1, aview_mut1};
 use potbox_grid::simd::{arch, prefetch, vectorised};
 use pulp::{Simd, WithSimd};
 
 use crate::planes::row_of;
 use crate::skeleton::{ALIGNMENT, Block, Skeleton};
+use crate::tile::{Run, Runs, TILE, Tile};
 
-/// A tile spans this many nodes along x and y, and `ALIGNMENT` along z.
-const TILE: usize = 4;
 /// The slabs of one task. Its tiles share the x planes, which come from main memory.
 pub(crate) const SLABS: usize = ALIGNMENT;
-
-/// Consecutive values along z, on one cache line.
-#[derive(Clone, Copy, Default, Pod, Zeroable)]
-#[repr(C, align(64))]
-pub(crate) struct Run([f64; ALIGNMENT]);
-
-/// The runs of `TILE` neighbouring lines or slabs.
-pub(crate) type Runs = [Run; TILE];
+/// The kernel fetches the x planes this many entries before it needs them.
+const X_AHEAD: usize = 32;
 
 /// The y and z planes' rows for one task, in the order in which the kernel reads them.
 #[derive(Default)]
@@ -39,7 +27,7 @@ pub(crate) struct Packed {
 pub(crate) struct Assembly<'a> {
     pub shape: [usize; 3],
     pub skeletons: [&'a Skeleton; 3],
-    /// One after another, as `pack_x_plane` leaves them.
+    /// By block along x, tile along y, run along z, plane and line, so that the kernel reads them straight through.
     pub x_planes: &'a [Runs],
 }
 
@@ -68,19 +56,39 @@ impl Assembly<'_> {
     }
 }
 
-/// The size of a packed x plane. It is odd, so that the planes of a block fall on different cache sets.
+/// The entries of a packed x plane.
 pub(crate) fn packed_plane_len([ny, nz]: [usize; 2]) -> usize {
-    (ny.div_ceil(TILE) * nz.div_ceil(ALIGNMENT)) | 1
+    ny.div_ceil(TILE) * nz.div_ceil(ALIGNMENT)
 }
 
-/// Orders an x plane by tile along y, run along z and line, so that the kernel reads it straight through.
-pub(crate) fn pack_x_plane(plane: ArrayView2<f64>, packed: &mut [Runs]) {
+/// The entries of each x plane, among those of its block.
+pub(crate) fn places_of_x_planes<'a>(
+    skeleton: &Skeleton,
+    plane_len: usize,
+    mut room: &'a mut [Runs],
+) -> Vec<ArrayViewMut1<'a, Runs>> {
+    let mut places = Vec::new();
+    for rank in skeleton.blocks.iter().map(|block| block.planes.len()) {
+        let block = room.split_off_mut(..rank * plane_len).expect("there is room for every plane");
+        let block = aview_mut1(block).into_shape_with_order((plane_len, rank)).expect("it was cut to this size");
+        places.extend(block.into_axis_iter_mut(ndarray::Axis(1)));
+    }
+    places
+}
+
+/// Writes an x plane to its place.
+pub(crate) fn pack_x_plane(plane: ArrayView2<f64>, mut place: ArrayViewMut1<Runs>) {
     let runs = plane.ncols().div_ceil(ALIGNMENT);
     vectorised(
         #[inline(always)]
         || {
             for (j, row) in plane.outer_iter().filter_map(|row| row.to_slice()).enumerate() {
-                scatter(row, |run, values| packed[j / TILE * runs + run][j % TILE] = Run(values));
+                scatter(row, |run, values| {
+                    if let Some(ahead) = place.get((j / TILE + 1) * runs + run) {
+                        prefetch(&ahead[j % TILE].0);
+                    }
+                    place[j / TILE * runs + run][j % TILE] = Run(values);
+                });
             }
         },
     );
@@ -119,62 +127,39 @@ impl WithSimd for Task<'_> {
         }
 
         let x_block = &x_skeleton.blocks[x_skeleton.blocks.partition_point(|block| block.nodes.end <= first_slab)];
-        let x_stride = packed_plane_len([ny, nz]);
-        let x_planes = &assembly.x_planes[x_block.planes.start * x_stride..];
+        let (x_rank, runs) = (x_block.planes.len(), nz.div_ceil(ALIGNMENT));
+        let x_planes = &assembly.x_planes[x_block.planes.start * packed_plane_len([ny, nz])..];
         let x_weights: [Vec<[f64; TILE]>; SLABS / TILE] = from_fn(|tile| weights_of(x_block, first_slab + TILE * tile));
-        let z_runs: Vec<(&Block, Vec<Run>)> = z_skeleton
+        let z_runs: Vec<(usize, Vec<Run>)> = z_skeleton
             .starts(ALIGNMENT)
-            .map(|(block, k)| (block, weights_of(block, k).into_iter().map(Run).collect()))
+            .map(|(block, k)| (block.planes.start, weights_of(block, k).into_iter().map(Run).collect()))
             .collect();
 
-        let mut sums = [[Run::default(); TILE]; TILE];
         for (y_block, j) in y_skeleton.starts(TILE) {
             let (y_weights, y_rank) = (weights_of(y_block, j), y_block.planes.len());
             for (x_tile, slabs) in slabs.chunks_mut(TILE * ny * nz).enumerate() {
-                for (run, (z_block, z_weights)) in z_runs.iter().enumerate() {
-                    // The x planes come from main memory, so fetch the next tile along y meanwhile.
-                    let next = x_planes.get((j / TILE + 1) * z_runs.len() + run..).unwrap_or_default();
-                    for ahead in next.iter().step_by(x_stride).take(x_block.planes.len()) {
-                        prefetch(&ahead[2 * x_tile % TILE].0);
-                        prefetch(&ahead[(2 * x_tile + 1) % TILE].0);
-                    }
+                let y_values = &packed.y[x_tile][y_block.planes.start * runs..];
+                let z_values = &packed.z[x_tile][j / TILE * z_skeleton.nodes.len()..];
+                let is_whole = slabs.len() == TILE * ny * nz && j + TILE <= ny;
+                for (run, (z_first, z_weights)) in z_runs.iter().enumerate() {
+                    let x_values = &x_planes[(j / TILE * runs + run) * x_rank..];
                     let tile = Tile {
                         x_weights: &x_weights[x_tile],
-                        x_values: &x_planes[j / TILE * z_runs.len() + run..],
-                        x_stride,
+                        x_values,
+                        x_ahead: x_values.get(X_AHEAD..X_AHEAD + x_rank).unwrap_or(x_values),
                         y_weights: &y_weights,
-                        y_values: &packed.y[x_tile][y_block.planes.start * z_runs.len() + run * y_rank..],
+                        y_values: &y_values[run * y_rank..],
                         z_weights,
-                        z_values: &packed.z[x_tile][j / TILE * z_skeleton.nodes.len() + z_block.planes.start..],
+                        z_values: &z_values[*z_first..],
                     };
-                    // With 16 vector registers, only half a tile's sums fit.
-                    if S::REGISTER_COUNT >= 32 {
-                        tile.sum::<S, TILE>(simd, &mut sums)
+                    let k = run * ALIGNMENT;
+                    if is_whole && k + ALIGNMENT <= nz {
+                        tile.write(simd, &mut slabs[j * nz + k..], [ny * nz, nz]);
                     } else {
-                        tile.sum::<S, 2>(simd, &mut sums)
+                        tile.write_clipped(simd, slabs, [j, k], [ny, nz]);
                     }
-                    store(&sums, [j, run * ALIGNMENT], [ny, nz], slabs);
                 }
             }
-        }
-    }
-}
-
-/// Writes the part of a tile that lies in the box.
-#[inline(always)]
-fn store(tile: &[Runs; TILE], [j, k]: [usize; 2], [ny, nz]: [usize; 2], slabs: &mut [f64]) {
-    let is_whole = slabs.len() == TILE * ny * nz && j + TILE <= ny && k + ALIGNMENT <= nz;
-    if is_whole {
-        for (i, lines) in tile.iter().enumerate() {
-            for (line, run) in lines.iter().enumerate() {
-                slabs[(i * ny + j + line) * nz + k..][..ALIGNMENT].copy_from_slice(&run.0);
-            }
-        }
-        return;
-    }
-    for (slab, lines) in slabs.chunks_exact_mut(ny * nz).zip(*tile) {
-        for (row, run) in slab[j * nz..].chunks_exact_mut(nz).zip(lines) {
-            row[k..].iter_mut().zip(run.0).for_each(|(value, sum)| *value = sum);
         }
     }
 }
@@ -183,58 +168,4 @@ fn store(tile: &[Runs; TILE], [j, k]: [usize; 2], [ny, nz]: [usize; 2], slabs: &
 fn weights_of<const N: usize>(block: &Block, first: usize) -> Vec<[f64; N]> {
     let offset = first - block.nodes.start;
     (0..block.planes.len()).map(|r| from_fn(|node| row_of(&block.weights, r)[offset + node])).collect()
-}
-
-/// The factors of one tile. The weights have one entry for each skeleton plane, and the values at least as many.
-struct Tile<'a> {
-    x_weights: &'a [[f64; TILE]],
-    x_values: &'a [Runs],
-    x_stride: usize,
-    y_weights: &'a [[f64; TILE]],
-    y_values: &'a [Runs],
-    z_weights: &'a [Run],
-    z_values: &'a [[[f64; TILE]; TILE]],
-}
-
-impl Tile<'_> {
-    /// Writes the tile's values by slab and line, computed for `LINES` lines and one vector at a time.
-    #[inline(always)]
-    fn sum<S: Simd, const LINES: usize>(&self, simd: S, tile: &mut [Runs; TILE]) {
-        for first in (0..TILE).step_by(LINES) {
-            for vector in 0..ALIGNMENT / S::F64_LANES {
-                let load = |run: &Run| bytemuck::cast_slice::<f64, S::f64s>(&run.0)[vector];
-                let splat = |value: f64| simd.splat_f64s(value);
-                let mut sums = [[splat(0.0); LINES]; TILE];
-                for (weights, values) in self.x_weights.iter().zip(self.x_values.iter().step_by(self.x_stride)) {
-                    add_products(simd, &mut sums, |i, j| (splat(weights[i]), load(&values[first + j])));
-                }
-                for (weights, values) in self.y_weights.iter().zip(self.y_values) {
-                    add_products(simd, &mut sums, |i, j| (splat(weights[first + j]), load(&values[i])));
-                }
-                for (weights, values) in self.z_weights.iter().zip(self.z_values) {
-                    add_products(simd, &mut sums, |i, j| (load(weights), splat(values[i][first + j])));
-                }
-                for (lines, sums) in tile.iter_mut().zip(sums) {
-                    for (run, sum) in lines[first..].iter_mut().zip(sums) {
-                        bytemuck::cast_slice_mut::<f64, S::f64s>(&mut run.0)[vector] = sum;
-                    }
-                }
-            }
-        }
-    }
-}
-
-/// Adds to each sum the product of the factors that belong to its slab and line.
-#[inline(always)]
-fn add_products<S: Simd, const LINES: usize>(
-    simd: S,
-    sums: &mut [[S::f64s; LINES]; TILE],
-    factors: impl Fn(usize, usize) -> (S::f64s, S::f64s),
-) {
-    for (i, lines) in sums.iter_mut().enumerate() {
-        for (j, sum) in lines.iter_mut().enumerate() {
-            let (a, b) = factors(i, j);
-            *sum = simd.mul_add_e_f64s(a, b, *sum);
-        }
-    }
 }

@@ -40,6 +40,7 @@ mod series;
 mod skeleton;
 mod tail;
 mod terms;
+mod tile;
 mod transform;
 mod vector;
 mod volume;

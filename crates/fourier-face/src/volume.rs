@@ -1,16 +1,17 @@
 //! An output on every node: compute the skeleton planes of the three pairs of faces, then interpolate and add them.
 
-use ndarray::{Array1, Array2, ArrayViewMut2, ArrayViewMut3, aview_mut1};
+use ndarray::{Array1, Array2, ArrayViewMut1, ArrayViewMut2, ArrayViewMut3, aview_mut1};
 use potbox_grid::parallel::ScratchPool;
 use potbox_grid::polynomial::Quadratic;
 use potbox_grid::simd::vectorised;
 use potbox_grid::{Axis, Grid, memory};
 use rayon::prelude::*;
 
-use crate::assemble::{Assembly, Packed, Runs, SLABS, pack_x_plane, packed_plane_len};
+use crate::assemble::{Assembly, Packed, SLABS, pack_x_plane, packed_plane_len, places_of_x_planes};
 use crate::planes::PlaneWork;
 use crate::skeleton::Skeleton;
 use crate::terms::{Output, Term};
+use crate::tile::Runs;
 use crate::{Error, Series};
 
 /// The outputs of one or more series that add up to one array.
@@ -31,7 +32,7 @@ pub(crate) struct Evaluator {
 
 /// Where a skeleton plane goes.
 enum Place<'a> {
-    Packed(&'a mut [Runs]),
+    Packed(ArrayViewMut1<'a, Runs>),
     Stash(ArrayViewMut2<'a, f64>),
 }
 
@@ -86,7 +87,10 @@ impl Evaluator {
         let x_planes: &mut [Runs] =
             bytemuck::pod_align_to_mut(self.x_planes.as_slice_mut().expect("it is contiguous")).1;
         let places: [Vec<Place>; 3] = [
-            x_planes.chunks_exact_mut(packed_plane_len([ny, nz])).map(Place::Packed).collect(),
+            places_of_x_planes(skeletons[0], packed_plane_len([ny, nz]), x_planes)
+                .into_iter()
+                .map(Place::Packed)
+                .collect(),
             y_rows.into_axis_chunks_iter_mut(ndarray::Axis(1), nz).map(Place::Stash).collect(),
             z_rows.into_axis_chunks_iter_mut(ndarray::Axis(1), ny).map(Place::Stash).collect(),
         ];
