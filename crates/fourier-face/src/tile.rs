@@ -83,12 +83,12 @@ impl Tile<'_> {
             for (weights, values) in self.z_weights.iter().zip(self.z_values) {
                 add_products(simd, &mut sums, |i, j, v| (load(weights, v), splat(values[slab + i][line + j])));
             }
-            for i in 0..SIDE {
-                for j in 0..SIDE {
+            for (i, lines) in sums.iter().enumerate() {
+                for (j, vectors) in lines.iter().enumerate() {
                     let start = (slab + i) * slab_stride + (line + j) * line_stride + k;
                     // A tile writes more lines at once than the hardware's prefetcher follows.
                     out.get(start + 4 * ALIGNMENT).map(std::slice::from_ref).into_iter().for_each(prefetch);
-                    out[start..start + width].copy_from_slice(bytemuck::cast_slice(&sums[i][j]));
+                    out[start..start + width].copy_from_slice(bytemuck::cast_slice(vectors));
                 }
             }
         }
