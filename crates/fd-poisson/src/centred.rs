@@ -10,11 +10,11 @@
 use std::array::from_fn;
 
 use ndarray::{Array2, Array3, ArrayViewMut3, aview_mut1, aview1, s};
-use potbox_grid::lines::{Lines, Scalar, Storage, dot};
-use potbox_grid::parallel::for_each_with_scratch;
-use potbox_grid::simd::vectorised;
+use potbox_grid::columns::{Columns, Scalar, Storage, dot};
 use potbox_grid::stencil::derivatives;
 use potbox_grid::{Axis, Face, FieldView, Grid, Quadrature, Side};
+use potbox_runtime::parallel::for_each_with_scratch;
+use potbox_runtime::simd::vectorised;
 
 use crate::laplacian::{Laplacian, Source};
 use crate::modes::Modes;
@@ -23,8 +23,8 @@ use crate::transform::Direction::ToModes;
 use crate::transform::Transform;
 
 /// For P and for J, ∫|∇ψ|² and ∫∇ψ·F, and then ∫P·F. It is `None` on a grid that is stretched, or has an axis with no
-/// two inner nodes. It spoils `room`.
-pub fn second_order_split(field: FieldView, room: &mut Scalar) -> Option<[[f64; 3]; 2]> {
+/// two inner nodes. It spoils `scratch`.
+pub fn second_order_split(field: FieldView, scratch: &mut Scalar) -> Option<[[f64; 3]; 2]> {
     let grid = field.grid();
     if !grid.is_uniform() || grid.shape().iter().any(|&nodes| nodes < 4) {
         return None;
@@ -32,7 +32,7 @@ pub fn second_order_split(field: FieldView, room: &mut Scalar) -> Option<[[f64; 
     let modes = Axis::ALL.map(|axis| Modes::cosines(grid, axis, |wavenumber| 2.0 * (0.5 * wavenumber).sin()));
     let split = Split::new(field, &modes);
     let laplacian = Laplacian::in_modes(grid, modes.clone());
-    let sums = match room.storage() {
+    let sums = match scratch.storage() {
         Storage::Single(values, unit) => split.sums(field, &laplacian, &modes[0], values, unit),
         Storage::Double(values) => split.sums(field, &laplacian, &modes[0], values, 1.0),
     };
@@ -198,9 +198,9 @@ impl Split {
         let (stencils, [_, ny, nz]) = (derivatives(field.grid(), 2), field.grid().shape());
         let mut values: ArrayViewMut3<T> =
             aview_mut1(values).into_shape_with_order(field.grid().shape()).expect("the size is the grid's");
-        let divergence = |at, line: &mut [f64], room: &mut [f64]| field.divergence(&stencils, at, line, room);
+        let divergence = |at, line: &mut [f64], scratch: &mut [f64]| field.divergence(&stencils, at, line, scratch);
         let scale = laplacian.area::<T>() / unit;
-        laplacian.to_modes(Source::Lines(&divergence), None, values.view_mut(), scale);
+        laplacian.to_modes(Source::Columns(&divergence), None, values.view_mut(), scale);
 
         let (transform, mut by_sheet) = (Transform::<T>::new(x), vec![[0.0; 6]; ny]);
         let sheets = values.axis_iter_mut(Axis::Y.into()).zip(&mut by_sheet).enumerate();

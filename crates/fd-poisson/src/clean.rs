@@ -1,14 +1,14 @@
 //! Removal of a field's divergence, by subtracting a gradient and nothing else.
 
 use ndarray::{Array1, Array2, Array3, ArrayView3, Zip, s};
-use potbox_grid::lines::{Lines, Smoothness, Storage};
+use potbox_grid::columns::{Columns, Smoothness, Storage};
 use potbox_grid::stencil::{Stencil, derivatives};
 use potbox_grid::{Axis, Differences, Error, Face, Field, FieldView, Grid, NormalField, Quadrature, Side, memory};
 
+use crate::helmholtz::COSINES_ABOVE;
 use crate::laplacian::{Laplacian, Source};
 use crate::mirror::{Mirror, Parity, dense};
 use crate::modes::{Modes, for_each_axis};
-use crate::parts::COSINES_ABOVE;
 use crate::poisson::{Poisson, write_gradient};
 
 /// The field less the gradient that carries its divergence and brings its normal component to `faces`, which must
@@ -37,9 +37,10 @@ fn remove_gradient(field: &mut Field, faces: &NormalField, measure_after: bool) 
     let [x, y, z] = for_each_axis(|axis| plan(&grid, axis, &gradient[axis.index()], smoothness.degree_along(axis)))?;
     let (laplacian, divergence) = (Laplacian::in_modes(&grid, [x.0, y.0, z.0]), [x.1, y.1, z.1]);
     let solve = |field: FieldView, psi: &mut Array3<f64>| {
-        let source = |at: [usize; 2], line: &mut [f64], room: &mut [f64]| field.divergence(&divergence, at, line, room);
+        let source =
+            |at: [usize; 2], line: &mut [f64], scratch: &mut [f64]| field.divergence(&divergence, at, line, scratch);
         let psi = Storage::Double(psi.as_slice_mut().unwrap_or_default());
-        (laplacian.solve(Source::Lines(&source), None, psi).source_squared / grid.lengths().iter().product::<f64>())
+        (laplacian.solve(Source::Columns(&source), None, psi).source_squared / grid.lengths().iter().product::<f64>())
             .sqrt()
     };
     let subtract = |psi: ArrayView3<f64>, field: &mut Field| {

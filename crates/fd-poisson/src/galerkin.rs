@@ -1,7 +1,7 @@
 //! The potential field to high order on a stretched grid, where a cosine series does not fit.
 
 use ndarray::{Array1, Array2, Array3, ArrayView3, ArrayViewMut3};
-use potbox_grid::lines::{Smoothness, Storage};
+use potbox_grid::columns::{Smoothness, Storage};
 use potbox_grid::stencil::{Stencil, map_axes};
 use potbox_grid::{Axis, Error, Face, Field, Grid, NormalField, Quadrature, Side, memory};
 

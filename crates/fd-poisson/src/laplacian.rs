@@ -1,10 +1,10 @@
 //! The direct solve of Δφ = source in the modes of the axes, with −∂φ/∂n given on the faces.
 
 use ndarray::{Array1, Array2, ArrayViewMut2, ArrayViewMut3, aview_mut1};
-use potbox_grid::lines::{Room, Storage};
-use potbox_grid::parallel::for_each_with_scratch;
-use potbox_grid::simd::vectorised;
+use potbox_grid::columns::{Scratch, Storage};
 use potbox_grid::{Axis, Face, Grid, NormalField, Side};
+use potbox_runtime::parallel::for_each_with_scratch;
+use potbox_runtime::simd::vectorised;
 
 use crate::modes::Modes;
 use crate::real::Real;
@@ -12,15 +12,15 @@ use crate::transform::Direction::{ToModes, ToNodes};
 use crate::transform::Transform;
 use crate::tridiagonal::Chain;
 
-/// Writes the source on the vertical line above a node, with a [`Room`] to work in.
-pub(crate) type SourceLines<'a> = &'a (dyn Fn([usize; 2], &mut [f64], &mut [f64]) + Sync);
+/// Writes the source on the vertical line above a node, with a [`Scratch`] to work in.
+pub(crate) type SourceColumns<'a> = &'a (dyn Fn([usize; 2], &mut [f64], &mut [f64]) + Sync);
 
 #[derive(Clone, Copy)]
 pub(crate) enum Source<'a> {
     None,
     /// It is in the array that takes the solution.
     InPlace,
-    Lines(SourceLines<'a>),
+    Columns(SourceColumns<'a>),
 }
 
 #[derive(Debug, Clone)]
@@ -97,14 +97,14 @@ impl Laplacian {
     ) -> [Transform<T>; 2] {
         let [y, z] = [&self.y, &self.z].map(Transform::<T>::new);
         let faces = faces.map(|faces| FaceSpectra::new(self, faces, scale));
-        let scratch = || (Vec::new(), Room::of(self.grid.shape()[2]), Room::on(&self.grid));
-        for_each_with_scratch(values.outer_iter_mut().enumerate(), scratch, |(scratch, line, room), (i, mut slab)| {
+        let scratch = || (Vec::new(), Scratch::of(self.grid.shape()[2]), Scratch::on(&self.grid));
+        for_each_with_scratch(values.outer_iter_mut().enumerate(), scratch, |(scratch, line, spare), (i, mut slab)| {
             match source {
                 Source::None => slab.fill(T::default()),
                 Source::InPlace => {}
-                Source::Lines(write) => {
+                Source::Columns(write) => {
                     for (j, row) in slab.outer_iter_mut().filter_map(|row| row.into_slice()).enumerate() {
-                        write([i, j], line, room);
+                        write([i, j], line, spare);
                         vectorised(
                             #[inline(always)]
                             || {

@@ -19,11 +19,10 @@
 mod centred;
 mod clean;
 mod galerkin;
+pub mod helmholtz;
 mod laplacian;
 mod mirror;
 mod modes;
-#[doc(hidden)]
-pub mod parts;
 mod poisson;
 mod real;
 mod transform;

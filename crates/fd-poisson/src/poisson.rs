@@ -3,7 +3,7 @@
 use std::sync::OnceLock;
 
 use ndarray::{Array1, Array2, Array3, ArrayView3, ArrayViewMut3, Zip};
-use potbox_grid::lines::Storage;
+use potbox_grid::columns::Storage;
 use potbox_grid::stencil::{Stencil, derivatives};
 use potbox_grid::{Axis, Error, Field, Grid, NormalField, memory};
 

@@ -3,7 +3,7 @@
 use std::ops::{Add, Sub};
 
 use faer::{Accum, MatMut, MatRef};
-use potbox_grid::matmul;
+use potbox_runtime::matmul;
 
 pub(crate) trait Real:
     Copy + Default + Send + Sync + Into<f64> + Add<Output = Self> + Sub<Output = Self>

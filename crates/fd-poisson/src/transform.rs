@@ -6,7 +6,7 @@ use std::ops::Range;
 
 use faer::{MatMut, MatRef};
 use ndarray::ArrayViewMut2;
-use potbox_grid::simd::vectorised;
+use potbox_runtime::simd::vectorised;
 
 use crate::modes::Modes;
 use crate::real::Real;

@@ -1,8 +1,8 @@
 //! The 7-point solve along x, for a row of modes at a time.
 
 use ndarray::{ArrayViewMut1, ArrayViewMut2};
-use potbox_grid::simd::vectorised;
 use potbox_grid::{Axis, Grid, Quadrature};
+use potbox_runtime::simd::vectorised;
 
 use crate::real::Real;
 

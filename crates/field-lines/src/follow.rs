@@ -2,8 +2,8 @@
 
 use std::array;
 
-use potbox_grid::simd::vectorised;
 use potbox_grid::{Axis, Face, Side};
+use potbox_runtime::simd::vectorised;
 
 use crate::limits::Limits;
 use crate::line::Status;

@@ -6,8 +6,8 @@
 use std::array;
 
 use ndarray::{Array1, ArrayViewMut2, Zip, s};
-use potbox_grid::simd::{arch, vectorised};
 use potbox_grid::{Axis, FieldView, Grid, memory};
+use potbox_runtime::simd::{arch, vectorised};
 use rayon::prelude::*;
 
 use crate::basis::Basis;

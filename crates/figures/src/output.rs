@@ -3,7 +3,7 @@
 use std::io::Write;
 use std::path::Path;
 
-use potbox_grid::output::write_atomically;
+use potbox_runtime::output::write_atomically;
 
 use crate::Error;
 

@@ -3,7 +3,7 @@
 use std::array::from_fn;
 
 use ndarray::{ArrayView2, ArrayViewMut1, aview_mut1};
-use potbox_grid::simd::{arch, prefetch, vectorised};
+use potbox_runtime::simd::{arch, prefetch, vectorised};
 use pulp::{Simd, WithSimd};
 
 use crate::planes::row_of;

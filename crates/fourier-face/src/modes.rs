@@ -3,8 +3,8 @@
 use std::f64::consts::PI;
 
 use faer::MatRef;
-use potbox_grid::simd::vectorised;
 use potbox_grid::{Axis, Grid};
+use potbox_runtime::simd::vectorised;
 
 use crate::tail::Tail;
 use crate::vector::bases_at;

@@ -2,9 +2,9 @@
 
 use faer::{Accum, MatMut, MatRef};
 use ndarray::{Array2, ArrayViewMut2};
-use potbox_grid::matmul;
-use potbox_grid::simd::vectorised;
 use potbox_grid::{Axis, Face, Side};
+use potbox_runtime::matmul;
+use potbox_runtime::simd::vectorised;
 
 use crate::Series;
 use crate::quadrants::Quadrants;

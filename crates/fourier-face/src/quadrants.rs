@@ -5,7 +5,7 @@
 
 use ndarray::ArrayViewMut2;
 
-use potbox_grid::simd::{prefetch, vectorised};
+use potbox_runtime::simd::{prefetch, vectorised};
 
 /// The first quadrant of the even-even, even-odd, odd-even and odd-odd parts of a plane.
 #[derive(Debug, Clone, Default)]

@@ -7,7 +7,7 @@
 use std::f64::consts::PI;
 
 use faer::{Accum, MatMut, MatRef};
-use potbox_grid::matmul;
+use potbox_runtime::matmul;
 
 use crate::vector::{bases_at, decay, dot};
 

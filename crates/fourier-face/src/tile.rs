@@ -5,7 +5,7 @@
 //! These are three thin matrix products. Fused, the sums stay in registers for all three.
 
 use bytemuck::{Pod, Zeroable};
-use potbox_grid::simd::prefetch;
+use potbox_runtime::simd::prefetch;
 use pulp::Simd;
 
 use crate::skeleton::ALIGNMENT;

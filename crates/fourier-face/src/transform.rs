@@ -4,7 +4,7 @@ use std::fmt;
 
 use faer::{Accum, MatMut, MatRef};
 use ndarray::{Array1, Array2, ArrayView1, ArrayView2, Zip, s};
-use potbox_grid::matmul;
+use potbox_runtime::matmul;
 
 use crate::Error;
 use crate::edges::EdgeStencil;

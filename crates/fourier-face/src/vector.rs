@@ -1,6 +1,6 @@
 //! Elementary functions, written so that they use vector instructions.
 
-use potbox_grid::simd::arch;
+use potbox_runtime::simd::arch;
 use pulp::{Simd, WithSimd};
 
 /// exp(−x) for x ≥ 0, to rounding, with no branch or call so that loops vectorise. It levels off at exp(−200),

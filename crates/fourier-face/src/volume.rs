@@ -1,10 +1,10 @@
 //! An output on every node: compute the skeleton planes of the three pairs of faces, then interpolate and add them.
 
 use ndarray::{Array1, Array2, ArrayViewMut1, ArrayViewMut2, ArrayViewMut3, aview_mut1};
-use potbox_grid::parallel::ScratchPool;
 use potbox_grid::polynomial::Quadratic;
-use potbox_grid::simd::vectorised;
 use potbox_grid::{Axis, Grid, memory};
+use potbox_runtime::parallel::ScratchPool;
+use potbox_runtime::simd::vectorised;
 use rayon::prelude::*;
 
 use crate::assemble::{Assembly, Packed, SLABS, pack_x_plane, packed_plane_len, places_of_x_planes};

@@ -1,5 +1,7 @@
 //! What can be wrong with a grid or the data on it.
 
+use potbox_runtime::memory::OutOfMemory;
+
 use crate::Axis;
 
 /// The limits of size, which `Grid` publishes.
@@ -84,11 +86,7 @@ pub enum Error {
     #[non_exhaustive]
     BadRange { axis: Axis, start: usize, end: usize, nodes: usize },
 
-    #[error(
-        "the job needs {:.2} GB of memory{}; crop or bin the box, or use a larger machine",
-        *needed as f64 / 1e9,
-        shortfall(*available)
-    )]
+    #[error("{}", OutOfMemory { needed: *needed, available: *available })]
     #[non_exhaustive]
     OutOfMemory { needed: u64, available: Option<u64> },
 
@@ -97,10 +95,9 @@ pub enum Error {
     UnknownUnit { name: String, quantity: &'static str, known: &'static str },
 }
 
-fn shortfall(available: Option<u64>) -> String {
-    match available {
-        Some(bytes) => format!(" and {:.2} GB is available", bytes as f64 / 1e9),
-        None => ", which the system refused".into(),
+impl From<OutOfMemory> for Error {
+    fn from(OutOfMemory { needed, available }: OutOfMemory) -> Self {
+        Error::OutOfMemory { needed, available }
     }
 }
 

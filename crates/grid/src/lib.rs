@@ -17,36 +17,40 @@
 //! ```
 
 mod axis;
+pub mod bspline;
+pub mod columns;
 mod difference;
 mod error;
 mod faces;
 mod field;
 mod grid;
 pub mod interpolate;
-#[doc(hidden)]
-pub mod lines;
-#[cfg(feature = "matmul")]
-#[doc(hidden)]
-pub mod matmul;
 pub mod memory;
-pub mod output;
-pub mod parallel;
 pub mod polynomial;
 mod quadrature;
 mod recentre;
 mod samples;
-pub mod simd;
-#[doc(hidden)]
 pub mod stencil;
 mod units;
+
+/// [`potbox_runtime::simd`], with a check that gives this crate's error.
+pub mod simd {
+    pub use potbox_runtime::simd::*;
+
+    /// `Ok` unless [`CAP_VARIABLE`] holds a name that potbox does not know, and would pass over.
+    pub fn check_cap() -> Result<(), crate::Error> {
+        unknown_cap().map_or(Ok(()), |name| Err(crate::Error::UnknownInstructionSet { name }))
+    }
+}
 
 pub use axis::{Axis, Face, Side};
 pub use difference::Differences;
 pub use error::Error;
 pub use faces::NormalField;
 pub use field::{Field, FieldView};
-pub use grid::Grid;
+pub use grid::{Grid, is_even};
 pub use ndarray;
+pub use potbox_runtime::{output, parallel};
 pub use quadrature::Quadrature;
 pub use samples::{Centring, Samples};
 pub use units::{FieldUnit, LengthUnit, Units};

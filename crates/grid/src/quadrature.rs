@@ -3,7 +3,7 @@
 use ndarray::parallel::prelude::*;
 use ndarray::{Array1, ArrayView1, ArrayView2, ArrayView3};
 
-use crate::lines::Rule;
+use crate::columns::Rule;
 use crate::{Axis, Error, Grid};
 
 /// Node weights that integrate, over each cell, the polynomial through the nearest nodes.

@@ -1,4 +1,4 @@
-//! Weights of local polynomial interpolation on one axis. Shared by the potbox crates; not a stable interface.
+//! Weights of local polynomial interpolation on one axis.
 
 use std::ops::Range;
 use std::sync::OnceLock;
@@ -6,9 +6,9 @@ use std::sync::OnceLock;
 use ndarray::{Array2, ArrayView1, ArrayView2, ArrayView3, ArrayViewMut2, ArrayViewMut3, aview1};
 use pulp::{Simd, WithSimd};
 
-use crate::parallel::for_each_with_scratch;
-use crate::simd::{arch, vectorised};
 use crate::{Axis, Grid};
+use potbox_runtime::parallel::for_each_with_scratch;
+use potbox_runtime::simd::{arch, vectorised};
 
 /// The highest degree of an integral.
 const MAX_DEGREE: usize = 11;

@@ -1,7 +1,7 @@
 //! The energy that a field's divergence carries (Valori et al. 2013).
 
 use ndarray::ArrayView3;
-use potbox_grid::lines::{Difference, Rule, Scalar};
+use potbox_grid::columns::{Difference, Rule, Scalar};
 use potbox_grid::stencil::derivatives;
 use potbox_grid::{Differences, Error, FieldView, Quadrature};
 

@@ -2,7 +2,7 @@
 
 use std::array::from_fn;
 
-use potbox_grid::lines::{Lines, Room, map_slabs};
+use potbox_grid::columns::{Columns, Scratch, map_slabs};
 use potbox_grid::stencil::{Stencil, derivatives};
 use potbox_grid::{Axis, Differences, FieldView, Grid};
 
@@ -52,15 +52,15 @@ fn measure(field: FieldView, [with_flux, with_sine, as_published]: [bool; 3]) ->
     let per_node = widths.map(|widths| widths.windows(2).map(|pair| 4.0 / (pair[0] + pair[1])).collect::<Vec<_>>());
     let slabs = map_slabs(
         nx,
-        || (Line::new(grid), [(); 6].map(|()| Room::on(grid))),
+        || (Line::new(grid), [(); 6].map(|()| Scratch::on(grid))),
         #[inline(always)]
-        |(line, rooms), i| {
+        |(line, scratches), i| {
             let mut sums: [Ratio; 4] = from_fn(|_| from_fn(|_| vec![0.0; nz]));
             let [flux, sine, published_flux, published_sine] = &mut sums;
             for j in 0..ny {
-                let mut rooms = rooms.iter_mut();
+                let mut scratches = scratches.iter_mut();
                 let [own, next] = [i, (i + 1).min(nx - 1)]
-                    .map(|i| Axis::ALL.map(|c| field.line(c, [i, j], rooms.next().expect("there are six"))));
+                    .map(|i| Axis::ALL.map(|c| field.column(c, [i, j], scratches.next().expect("there are six"))));
                 line.measure(own);
                 if with_flux && i + 1 < nx {
                     line.join(own, next);
@@ -73,8 +73,8 @@ fn measure(field: FieldView, [with_flux, with_sine, as_published]: [bool; 3]) ->
                 }
                 if as_published && (1..nx - 1).contains(&i) && (1..ny - 1).contains(&j) {
                     line.add_currents(field, &centred, [i, j], own, true, published_sine);
-                    let [divergence, room, ..] = &mut line.slopes;
-                    field.divergence(&centred, [i, j], &mut divergence[..nz], room);
+                    let [divergence, scratch, ..] = &mut line.slopes;
+                    field.divergence(&centred, [i, j], &mut divergence[..nz], scratch);
                     line.add_divergences(per_node[0][i - 1] + per_node[1][j - 1], &per_node[2], published_flux);
                 }
             }
@@ -95,13 +95,13 @@ struct Line {
     strengths: [Vec<f64>; 2],
     /// For this line and the next along x, at the last y and at this one: Bx's difference, and the sums of By, Bz and |B|.
     pairs: [[Vec<f64>; 4]; 2],
-    slopes: [Room; 6],
+    slopes: [Scratch; 6],
 }
 
 impl Line {
     fn new(grid: &Grid) -> Self {
         let zeros = |_| vec![0.0; grid.shape()[2]];
-        Self { strengths: from_fn(zeros), pairs: from_fn(|_| from_fn(zeros)), slopes: from_fn(|_| Room::on(grid)) }
+        Self { strengths: from_fn(zeros), pairs: from_fn(|_| from_fn(zeros)), slopes: from_fn(|_| Scratch::on(grid)) }
     }
 
     #[inline(always)]

@@ -3,7 +3,7 @@
 use std::f64::consts::PI;
 
 use ndarray::{Array1, Array2, ArrayView1, ArrayView3};
-use potbox_grid::lines::Rule;
+use potbox_grid::columns::Rule;
 use potbox_grid::{Axis, Error, Face, FieldView, Quadrature};
 
 use crate::products::{Products, over_box};

@@ -1,4 +1,4 @@
-//! The integrals and the error model of a budget. Shared by the potbox crates; not a stable interface.
+//! The integrals and the error model of a budget.
 
 pub use crate::bars::{Errors, bars};
 pub use crate::change::sizes_of_change;

@@ -5,8 +5,8 @@ use std::sync::{Mutex, PoisonError};
 
 use ndarray::{Array1, aview1};
 use potbox_grid::Grid;
-use potbox_grid::lines::{Lines, Pair, Rule, for_each_line};
-use potbox_grid::simd::vectorised;
+use potbox_grid::columns::{Columns, Pair, Rule, for_each_column};
+use potbox_runtime::simd::vectorised;
 
 /// Weights that differ by less than this share are the same, apart from rounding.
 const SAME: f64 = 1e-14;
@@ -28,9 +28,9 @@ impl<'a> Products<'a> {
     }
 
     /// All the lines of two fields.
-    pub(crate) fn of(a: &dyn Lines, b: &dyn Lines, rules: &'a [&'a Rule]) -> Self {
+    pub(crate) fn of(a: &dyn Columns, b: &dyn Columns, rules: &'a [&'a Rule]) -> Self {
         let products = Self::new(a.grid(), rules);
-        for_each_line([a, b], &|at, lines| products.add(at, lines));
+        for_each_column([a, b], &|at, lines| products.add(at, lines));
         products
     }
 
@@ -80,6 +80,6 @@ fn add_line([aa, ab, bb]: &mut [Vec<f64>; 3], weight: f64, lines: Pair) {
 }
 
 /// ∫a·a, ∫a·b and ∫b·b over the box.
-pub fn over_box(a: &dyn Lines, b: &dyn Lines, rule: &Rule) -> [f64; 3] {
+pub fn over_box(a: &dyn Columns, b: &dyn Columns, rule: &Rule) -> [f64; 3] {
     Products::of(a, b, &[rule]).over_box()[0]
 }

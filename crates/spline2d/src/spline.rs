@@ -4,9 +4,9 @@ use std::f64::consts::PI;
 
 use faer::{Accum, Mat, MatMut, MatRef};
 use ndarray::{Array2, ArrayView2};
-use potbox_grid::matmul;
 use potbox_grid::stencil::lagrange_taylor;
 use potbox_grid::{Error, Grid};
+use potbox_runtime::matmul;
 
 use crate::moments::half_cell_moments;
 

@@ -4,7 +4,7 @@
 //! A_u = b_u + ∫B_v dw and A_v = b_v − ∫B_u dw from that face, where b_u = −½∫B_w dv and b_v = ½∫B_w du on it.
 
 use ndarray::{Array2, ArrayView2, ArrayViewMut2, Zip};
-use potbox_grid::lines::Rule;
+use potbox_grid::columns::Rule;
 use potbox_grid::stencil::Stencil;
 use potbox_grid::{Axis, Error, Face, Field, FieldView, Grid, Quadrature};
 

@@ -1,13 +1,13 @@
-//! ∫A·C in all six gauges, with no A ever stored. Shared by the potbox crates; not a stable interface.
+//! ∫A·C in all six gauges, with no A ever stored.
 
-use potbox_grid::lines::{Lines, Room, Rule, Visitor, map_slabs, pair_at};
+use potbox_grid::columns::{Columns, Rule, Scratch, Visitor, map_slabs, pair_at};
 use potbox_grid::{Axis, Face, NormalField, Side};
 
 use crate::devore::on_face;
 use crate::sheets::{Sheet, Sums, Transposed};
 
 /// A field by lines, with its normal component on the faces.
-pub type Bounded<'a> = (&'a dyn Lines, &'a NormalField);
+pub type Bounded<'a> = (&'a dyn Columns, &'a NormalField);
 
 /// The rules after the first are applied to at most about this many sheets, beside those near the faces.
 const SAMPLED_SHEETS: usize = 40;
@@ -41,15 +41,15 @@ pub(crate) fn along(
     let wanted = Axis::ALL.map(|component| axes.iter().any(|&w| w != component));
     let sheets: Vec<Vec<Vec<Sheet>>> = map_slabs(
         sheets,
-        || [(); 3].map(|()| [(); 2].map(|()| Room::on(grid))),
+        || [(); 3].map(|()| [(); 2].map(|()| Scratch::on(grid))),
         #[inline(always)]
-        |rooms, index| {
+        |scratches, index| {
             let used = if sample_for(index, sheets) == index { rules.len() } else { 1 };
             let mut sums: Vec<Sums> =
                 axes.iter().zip(&transposed).map(|(&w, rules)| Sums::new(grid, w, &rules[..used])).collect();
             for node in (0..nodes).rev() {
                 let at = if across == 0 { [index, node] } else { [node, index] };
-                let pair = pair_at([field, source], wanted, at, rooms);
+                let pair = pair_at([field, source], wanted, at, scratches);
                 visit.iter().for_each(|visit| visit(at, pair));
                 for (sums, w) in sums.iter_mut().zip(axes) {
                     sums.add(node, pair.map(|lines| w.others().map(|component| lines[component.index()])));

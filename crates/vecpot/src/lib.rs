@@ -17,7 +17,6 @@
 //! ```
 
 mod devore;
-#[doc(hidden)]
 pub mod gauges;
 mod projection;
 mod sheets;

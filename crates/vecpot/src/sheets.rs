@@ -5,7 +5,7 @@
 
 use std::array::from_fn;
 
-use potbox_grid::lines::{Room, Rule, dot};
+use potbox_grid::columns::{Rule, Scratch, dot};
 use potbox_grid::stencil::Stencil;
 use potbox_grid::{Axis, Grid};
 
@@ -68,13 +68,13 @@ struct ByRule {
 
 /// Vertical lines that start on cache lines, and fall on different cache sets.
 struct Rows {
-    values: Room,
+    values: Scratch,
     nz: usize,
 }
 
 impl Rows {
     fn new(count: usize, nz: usize) -> Self {
-        Self { values: Room::of(count * Self::stride(nz)), nz }
+        Self { values: Scratch::of(count * Self::stride(nz)), nz }
     }
 
     #[inline(always)]

@@ -5,9 +5,10 @@
 
 use faer::{Accum, MatMut, MatRef};
 use ndarray::Array2;
-use potbox_grid::parallel::for_each_with_scratch;
-use potbox_grid::simd::vectorised;
-use potbox_grid::{Face, matmul};
+use potbox_grid::Face;
+use potbox_runtime::matmul;
+use potbox_runtime::parallel::for_each_with_scratch;
+use potbox_runtime::simd::vectorised;
 
 use super::{Entry, Share, Values};
 use crate::Series;

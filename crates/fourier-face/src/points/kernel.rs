@@ -1,7 +1,7 @@
 //! The loops of interpolation: the weights at a point, and the sum of a table's entries with them.
 
 use bytemuck::{Pod, Zeroable};
-use potbox_grid::simd::arch;
+use potbox_runtime::simd::arch;
 use pulp::{Simd, WithSimd};
 
 /// The planes of a table are padded to a multiple of this.

@@ -1,7 +1,7 @@
 //! One face's series over a range of distances, as a table of spline amplitudes on a few planes.
 
 use ndarray::aview_mut1;
-use potbox_grid::parallel::for_each_with_scratch;
+use potbox_runtime::parallel::for_each_with_scratch;
 use pulp::Simd;
 
 use super::Share;

@@ -9,8 +9,8 @@ mod kernel;
 mod layer;
 mod splines;
 
-use potbox_grid::parallel::for_each_with_scratch;
 use potbox_grid::{Face, Side, memory};
+use potbox_runtime::parallel::for_each_with_scratch;
 use pulp::{Simd, WithSimd};
 use rayon::prelude::*;
 

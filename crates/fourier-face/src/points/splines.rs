@@ -7,7 +7,7 @@ use std::f64::consts::TAU;
 
 use faer::{Accum, MatMut, MatRef};
 use ndarray::{Array2, s};
-use potbox_grid::matmul;
+use potbox_runtime::matmul;
 use pulp::{Scalar, Simd};
 
 use super::kernel::{MOST, Pieces, Weights};

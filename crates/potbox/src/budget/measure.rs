@@ -4,8 +4,8 @@ use std::f64::consts::PI;
 
 use potbox_compensate::NetFlux;
 use potbox_fd_poisson::Poisson;
-use potbox_fd_poisson::parts::{Projection, potential_of_divergence};
-use potbox_grid::lines::{Difference, Rule, Scalar, Smoothness};
+use potbox_fd_poisson::helmholtz::{Projection, potential_of_divergence};
+use potbox_grid::columns::{Difference, Rule, Scalar, Smoothness};
 use potbox_grid::stencil::derivatives;
 use potbox_grid::{Differences, Face, Field, FieldView, NormalField, Quadrature, interpolate};
 use potbox_metrics::for_budget::{

@@ -1,8 +1,8 @@
 //! Diagnostics that can be set beside published ones.
 
 use potbox_fd_poisson::Poisson;
-use potbox_fd_poisson::parts::{potential_of_divergence, potential_of_faces, second_order_split};
-use potbox_grid::lines::{Difference, Lines, Rule, Scalar};
+use potbox_fd_poisson::helmholtz::{potential_of_divergence, potential_of_faces, second_order_split};
+use potbox_grid::columns::{Columns, Difference, Rule, Scalar};
 use potbox_grid::stencil::derivatives;
 use potbox_grid::{FieldView, NormalField};
 use potbox_metrics::Decomposition;
@@ -59,7 +59,7 @@ fn on_the_nodes(poisson: &Poisson, field: FieldView, [phi, psi]: [&mut Scalar; 2
     let (stencils, trapezoid, closed) = (derivatives(grid, 2), Rule::new(grid, 1), faces.map(|_, _| 0.0));
     potential_of_faces(poisson, &faces, phi)?;
     let potential = phi.gradient(-1.0, &stencils, Some(&faces));
-    let mut with_gradient = |part: &dyn Lines| -> Result<[f64; 3], Error> {
+    let mut with_gradient = |part: &dyn Columns| -> Result<[f64; 3], Error> {
         potential_of_divergence(poisson, part, &stencils, psi)?;
         Ok(over_box(&psi.gradient(1.0, &stencils, Some(&closed)), part, &trapezoid))
     };
@@ -81,8 +81,8 @@ mod tests {
             let noise = |seed: f64| (1e3 * seed.sin()).fract();
             let at =
                 |[x, y, z]: [f64; 3]| [1.0, 2.0, 3.0].map(|c| (c * x - y).cos() + c * noise(c + 7.0 * x + y * z + z));
-            let (field, room) = (Field::from_fn(&grid, at).unwrap(), || Scalar::double(&grid).unwrap());
-            let expected = on_the_nodes(&Poisson::new(&grid), field.view(), [&mut room(), &mut room()]).unwrap();
+            let (field, scratch) = (Field::from_fn(&grid, at).unwrap(), || Scalar::double(&grid).unwrap());
+            let expected = on_the_nodes(&Poisson::new(&grid), field.view(), [&mut scratch(), &mut scratch()]).unwrap();
             let mut found = second_order_split(field.view(), &mut Scalar::for_field(&grid, 1.0).unwrap()).unwrap();
             let total = over_box(&field.view(), &field.view(), &Rule::new(&grid, 1))[0];
             found[1][2] = total - found[0][2] - 2.0 * found[1][2];

@@ -2,18 +2,18 @@
 
 use std::ops::{Deref, DerefMut, Range};
 
-use crate::parallel::for_each_with_scratch;
-use crate::simd::vectorised;
 use crate::stencil::Stencil;
 use crate::{Axis, FieldView, Grid};
+use potbox_runtime::parallel::for_each_with_scratch;
+use potbox_runtime::simd::vectorised;
 
 /// A vector field that gives its values on the vertical line above any node (i, j).
-pub trait Lines: Sync {
+pub trait Columns: Sync {
     /// The grid that the values lie on.
     fn grid(&self) -> &Grid;
 
-    /// One component on a line. It may be built in `room`, which is from [`Room`].
-    fn line<'a>(&'a self, component: Axis, at: [usize; 2], room: &'a mut [f64]) -> &'a [f64];
+    /// One component on a line. It may be built in `scratch`, which is from [`Scratch`].
+    fn column<'a>(&'a self, component: Axis, at: [usize; 2], scratch: &'a mut [f64]) -> &'a [f64];
 
     /// Writes a stencil along `axis` of one component, on a line.
     fn derivative(
@@ -22,16 +22,16 @@ pub trait Lines: Sync {
         [component, axis]: [Axis; 2],
         at: [usize; 2],
         out: &mut [f64],
-        room: &mut [f64],
+        scratch: &mut [f64],
     ) {
         if axis == Axis::Z {
-            return stencil.along(self.line(component, at, room), out);
+            return stencil.along(self.column(component, at, scratch), out);
         }
         let ((first, weights), mut near) = (stencil.row(at[axis.index()]), at);
         out.fill(0.0);
         for (node, &weight) in (first..).zip(weights).filter(|(_, weight)| **weight != 0.0) {
             near[axis.index()] = node;
-            let line = self.line(component, near, room);
+            let line = self.column(component, near, scratch);
             vectorised(
                 #[inline(always)]
                 || out.iter_mut().zip(line).for_each(|(sum, value)| *sum += weight * value),
@@ -40,11 +40,11 @@ pub trait Lines: Sync {
     }
 
     /// Writes the divergence on a line, with one stencil for each axis.
-    fn divergence(&self, stencils: &[Stencil; 3], at: [usize; 2], out: &mut [f64], room: &mut [f64]) {
-        let (first, room) = room.split_at_mut(out.len());
-        let (second, room) = room.split_at_mut(out.len());
+    fn divergence(&self, stencils: &[Stencil; 3], at: [usize; 2], out: &mut [f64], scratch: &mut [f64]) {
+        let (first, scratch) = scratch.split_at_mut(out.len());
+        let (second, scratch) = scratch.split_at_mut(out.len());
         for (axis, term) in Axis::ALL.into_iter().zip([&mut *out, &mut *first, &mut *second]) {
-            self.derivative(&stencils[axis.index()], [axis; 2], at, term, room);
+            self.derivative(&stencils[axis.index()], [axis; 2], at, term, scratch);
         }
         vectorised(
             #[inline(always)]
@@ -55,12 +55,12 @@ pub trait Lines: Sync {
 
 /// Scratch space that starts on a cache line, for a source to build lines in.
 #[derive(Debug)]
-pub struct Room {
+pub struct Scratch {
     values: Vec<f64>,
     used: Range<usize>,
 }
 
-impl Room {
+impl Scratch {
     /// Enough for the divergence of a difference of two gradients.
     pub fn on(grid: &Grid) -> Self {
         Self::of(7 * grid.shape()[2])
@@ -74,7 +74,7 @@ impl Room {
     }
 }
 
-impl Deref for Room {
+impl Deref for Scratch {
     type Target = [f64];
 
     #[inline(always)]
@@ -83,23 +83,23 @@ impl Deref for Room {
     }
 }
 
-impl DerefMut for Room {
+impl DerefMut for Scratch {
     #[inline(always)]
     fn deref_mut(&mut self) -> &mut [f64] {
         &mut self.values[self.used.clone()]
     }
 }
 
-impl Lines for FieldView<'_> {
+impl Columns for FieldView<'_> {
     fn grid(&self) -> &Grid {
         FieldView::grid(self)
     }
 
-    fn line<'a>(&'a self, component: Axis, [i, j]: [usize; 2], room: &'a mut [f64]) -> &'a [f64] {
+    fn column<'a>(&'a self, component: Axis, [i, j]: [usize; 2], scratch: &'a mut [f64]) -> &'a [f64] {
         let line = self.component(component).index_axis_move(ndarray::Axis(0), i).index_axis_move(ndarray::Axis(0), j);
         line.to_slice().unwrap_or_else(|| {
-            ndarray::aview_mut1(&mut room[..line.len()]).assign(&line);
-            &room[..line.len()]
+            ndarray::aview_mut1(&mut scratch[..line.len()]).assign(&line);
+            &scratch[..line.len()]
         })
     }
 
@@ -117,17 +117,17 @@ impl Lines for FieldView<'_> {
 
 /// The first field less the second.
 #[derive(Clone, Copy)]
-pub struct Difference<'a>(pub &'a dyn Lines, pub &'a dyn Lines);
+pub struct Difference<'a>(pub &'a dyn Columns, pub &'a dyn Columns);
 
-impl Lines for Difference<'_> {
+impl Columns for Difference<'_> {
     fn grid(&self) -> &Grid {
         self.0.grid()
     }
 
-    fn line<'a>(&'a self, component: Axis, at: [usize; 2], room: &'a mut [f64]) -> &'a [f64] {
-        let (out, room) = room.split_at_mut(self.grid().shape()[2]);
-        let (one, other) = room.split_at_mut(room.len() / 2);
-        let (first, second) = (self.0.line(component, at, one), self.1.line(component, at, other));
+    fn column<'a>(&'a self, component: Axis, at: [usize; 2], scratch: &'a mut [f64]) -> &'a [f64] {
+        let (out, scratch) = scratch.split_at_mut(self.grid().shape()[2]);
+        let (one, other) = scratch.split_at_mut(scratch.len() / 2);
+        let (first, second) = (self.0.column(component, at, one), self.1.column(component, at, other));
         vectorised(
             #[inline(always)]
             || out.iter_mut().zip(first.iter().zip(second)).for_each(|(out, (first, second))| *out = first - second),
@@ -135,10 +135,10 @@ impl Lines for Difference<'_> {
         out
     }
 
-    fn derivative(&self, stencil: &Stencil, which: [Axis; 2], at: [usize; 2], out: &mut [f64], room: &mut [f64]) {
-        let (second, room) = room.split_at_mut(out.len());
-        self.0.derivative(stencil, which, at, out, room);
-        self.1.derivative(stencil, which, at, second, room);
+    fn derivative(&self, stencil: &Stencil, which: [Axis; 2], at: [usize; 2], out: &mut [f64], scratch: &mut [f64]) {
+        let (second, scratch) = scratch.split_at_mut(out.len());
+        self.0.derivative(stencil, which, at, out, scratch);
+        self.1.derivative(stencil, which, at, second, scratch);
         vectorised(
             #[inline(always)]
             || out.iter_mut().zip(&*second).for_each(|(out, second)| *out -= second),
@@ -171,28 +171,30 @@ pub type Visitor<'a> = &'a (dyn Fn([usize; 2], Pair) + Sync);
 
 /// The `wanted` components of two fields on a line. The others are empty.
 pub fn pair_at<'a>(
-    fields: [&'a dyn Lines; 2],
+    fields: [&'a dyn Columns; 2],
     wanted: [bool; 3],
     at: [usize; 2],
-    rooms: &'a mut [[Room; 2]; 3],
+    scratches: &'a mut [[Scratch; 2]; 3],
 ) -> Pair<'a> {
     let mut pair: Pair = [[&[]; 3]; 2];
-    for (component, rooms) in Axis::ALL.into_iter().zip(rooms).filter(|(component, _)| wanted[component.index()]) {
-        for ((lines, field), room) in pair.iter_mut().zip(fields).zip(rooms) {
-            lines[component.index()] = field.line(component, at, room);
+    for (component, scratches) in
+        Axis::ALL.into_iter().zip(scratches).filter(|(component, _)| wanted[component.index()])
+    {
+        for ((lines, field), scratch) in pair.iter_mut().zip(fields).zip(scratches) {
+            lines[component.index()] = field.column(component, at, scratch);
         }
     }
     pair
 }
 
 /// Shows a visitor every line of two fields.
-pub fn for_each_line(fields: [&dyn Lines; 2], visit: Visitor) {
+pub fn for_each_column(fields: [&dyn Columns; 2], visit: Visitor) {
     let (grid, [nx, ny, _]) = (fields[0].grid(), fields[0].grid().shape());
     for_each_with_scratch(
         0..nx,
-        || [(); 3].map(|()| [(); 2].map(|()| Room::on(grid))),
-        |rooms, i| {
-            (0..ny).for_each(|j| visit([i, j], pair_at(fields, [true; 3], [i, j], rooms)));
+        || [(); 3].map(|()| [(); 2].map(|()| Scratch::on(grid))),
+        |scratches, i| {
+            (0..ny).for_each(|j| visit([i, j], pair_at(fields, [true; 3], [i, j], scratches)));
         },
     );
 }

@@ -1,4 +1,4 @@
-//! Matrix products by faer, under the cap on the instruction set. Shared by the potbox crates; not a stable interface.
+//! Matrix products by faer, under the cap on the instruction set.
 
 use faer::linalg::matmul::matmul;
 use faer::traits::RealField;

@@ -4,8 +4,6 @@ use std::sync::OnceLock;
 
 use pulp::Arch;
 
-use crate::Error;
-
 /// The environment variable that caps the instruction set: `avx512`, `avx2`, `neon` or `none`. It is read once.
 pub const CAP_VARIABLE: &str = "POTBOX_SIMD";
 
@@ -15,10 +13,9 @@ fn cap() -> String {
     std::env::var_os(CAP_VARIABLE).unwrap_or_default().to_string_lossy().trim().to_lowercase().replace('-', "")
 }
 
-/// `Ok` unless [`CAP_VARIABLE`] holds a name that potbox does not know, and would pass over.
-pub fn check_cap() -> Result<(), Error> {
-    let name = cap();
-    if name.is_empty() || CAPS.contains(&name.as_str()) { Ok(()) } else { Err(Error::UnknownInstructionSet { name }) }
+/// What [`CAP_VARIABLE`] holds, if that is a name that potbox does not know, and would pass over.
+pub fn unknown_cap() -> Option<String> {
+    Some(cap()).filter(|name| !name.is_empty() && !CAPS.contains(&name.as_str()))
 }
 
 /// The widest vector instructions that this processor has and the cap allows.

@@ -2,10 +2,10 @@
 
 use ndarray::{Array1, ArrayView3, s};
 
-use super::source::Lines;
-use crate::simd::vectorised;
+use super::source::Columns;
 use crate::stencil::Stencil;
 use crate::{Axis, Error, Face, Grid, NormalField, Side, memory};
+use potbox_runtime::simd::vectorised;
 
 /// Above this many nodes a work array has single precision, which halves its memory and the time of its transforms.
 const SINGLE_ABOVE: usize = 1 << 22;
@@ -29,7 +29,7 @@ pub enum Storage<'a> {
 }
 
 impl Scalar {
-    /// Room for the potential of a field whose values are about `size`.
+    /// Scratch for the potential of a field whose values are about `size`.
     pub fn for_field(grid: &Grid, size: f64) -> Result<Self, Error> {
         let [finest, coarsest] =
             [f64::min, f64::max].map(|pick| grid.spacing().into_iter().reduce(pick).unwrap_or(1.0));
@@ -86,10 +86,10 @@ pub struct Gradient<'a> {
 }
 
 impl Gradient<'_> {
-    fn differentiate<T: Copy + Into<f64>>(&self, values: &[T], axis: Axis, [i, j]: [usize; 2], room: &mut [f64]) {
+    fn differentiate<T: Copy + Into<f64>>(&self, values: &[T], axis: Axis, [i, j]: [usize; 2], scratch: &mut [f64]) {
         let ([_, ny, nz], stencil) = (self.grid().shape(), &self.stencils[axis.index()]);
         let line = |i: usize, j: usize| &values[(i * ny + j) * nz..][..nz];
-        let (out, widened) = room.split_at_mut(nz);
+        let (out, widened) = scratch.split_at_mut(nz);
         match axis {
             Axis::X => stencil.across_with(i, |node| line(node, j), out),
             Axis::Y => stencil.across_with(j, |node| line(i, node), out),
@@ -104,18 +104,18 @@ impl Gradient<'_> {
     }
 }
 
-impl Lines for Gradient<'_> {
+impl Columns for Gradient<'_> {
     fn grid(&self) -> &Grid {
         &self.scalar.grid
     }
 
-    fn line<'a>(&'a self, axis: Axis, at: [usize; 2], room: &'a mut [f64]) -> &'a [f64] {
+    fn column<'a>(&'a self, axis: Axis, at: [usize; 2], scratch: &'a mut [f64]) -> &'a [f64] {
         let (shape, values) = (self.grid().shape(), self.scalar.values.as_slice().unwrap_or_default());
         match self.scalar.single_unit {
-            Some(_) => self.differentiate::<f32>(bytemuck::cast_slice(values), axis, at, room),
-            None => self.differentiate(values, axis, at, room),
+            Some(_) => self.differentiate::<f32>(bytemuck::cast_slice(values), axis, at, scratch),
+            None => self.differentiate(values, axis, at, scratch),
         }
-        let out = &mut room[..shape[2]];
+        let out = &mut scratch[..shape[2]];
         for (normal, side) in self.normal.into_iter().flat_map(|normal| Side::ALL.map(|side| (normal, side))) {
             let (face, end) = (normal.face(Face::new(axis, side)), side.node(shape[axis.index()]));
             match axis {

@@ -1,7 +1,6 @@
-//! The gradient part of a field that is given by lines, for a budget. Shared by the potbox crates; not a stable
-//! interface.
+//! The gradient part of a field that is given by lines, for a budget.
 
-use potbox_grid::lines::{Lines, Scalar, Smoothness};
+use potbox_grid::columns::{Columns, Scalar, Smoothness};
 use potbox_grid::stencil::Stencil;
 use potbox_grid::{Axis, Error, Grid, NormalField};
 
@@ -18,12 +17,13 @@ pub(crate) const COSINES_ABOVE: usize = 1024;
 /// Writes the ψ with ∂ψ/∂n = 0 whose Laplacian is the divergence of `field` by these stencils.
 pub fn potential_of_divergence(
     poisson: &Poisson,
-    field: &dyn Lines,
+    field: &dyn Columns,
     stencils: &[Stencil; 3],
     psi: &mut Scalar,
 ) -> Result<(), Error> {
-    let divergence = |at: [usize; 2], line: &mut [f64], room: &mut [f64]| field.divergence(stencils, at, line, room);
-    poisson.laplacian()?.solve(Source::Lines(&divergence), None, psi.storage());
+    let divergence =
+        |at: [usize; 2], line: &mut [f64], scratch: &mut [f64]| field.divergence(stencils, at, line, scratch);
+    poisson.laplacian()?.solve(Source::Columns(&divergence), None, psi.storage());
     Ok(())
 }
 
@@ -71,9 +71,10 @@ impl Projection {
     }
 
     /// Writes the ψ whose gradient is the gradient part of `field`.
-    pub fn solve(&self, field: &dyn Lines, psi: &mut Scalar) -> Spectrum {
-        let source =
-            |at: [usize; 2], line: &mut [f64], room: &mut [f64]| field.divergence(&self.divergence, at, line, room);
-        self.laplacian.solve(Source::Lines(&source), None, psi.storage())
+    pub fn solve(&self, field: &dyn Columns, psi: &mut Scalar) -> Spectrum {
+        let source = |at: [usize; 2], line: &mut [f64], scratch: &mut [f64]| {
+            field.divergence(&self.divergence, at, line, scratch)
+        };
+        self.laplacian.solve(Source::Columns(&source), None, psi.storage())
     }
 }

@@ -6,7 +6,7 @@ use crate::{Axis, Face, FieldView, Grid, NormalField, Side};
 
 /// The most terms of Newton's series that are looked at.
 const TERMS: usize = 12;
-/// Lines are sampled this many times along each axis of a face, at most.
+/// Columns are sampled this many times along each axis of a face, at most.
 const SAMPLES: usize = 96;
 /// If the terms never fall below this share of the first, the data are rough, and no polynomial helps.
 const ROUGH: f64 = 0.1;
