@@ -5,6 +5,8 @@
 
 use std::array;
 
+use potbox_grid::bspline::pieces;
+
 /// A cubic as its factors of 1, t, t² and t³.
 type Cubic = [f64; 4];
 
@@ -62,7 +64,7 @@ impl Basis {
         for (index, ends) in nodes.windows(2).enumerate() {
             let (start, end) = (ends[0], ends[1]);
             let first = index.saturating_sub(1).min(count - 1 - degree);
-            let splines = pieces(&knots[first..], degree, start, end - start);
+            let splines: [Cubic; 4] = pieces(&knots[first..], degree, start, end - start);
             if index > 0 {
                 (0..=degree).for_each(|n| matrix[index][first + n + 2 - index] = splines[n][0]);
             }
@@ -112,23 +114,6 @@ impl Basis {
             scale(rows, row, factors[2]);
         }
     }
-}
-
-/// The recurrence of Cox and de Boor, on polynomials of t = (x − start) / width. The cell follows knot `degree`.
-fn pieces(knots: &[f64], degree: usize, start: f64, width: f64) -> [Cubic; 4] {
-    let mut splines = [[0.0; 4]; 4];
-    splines[degree][0] = 1.0;
-    for order in 1..=degree {
-        for n in degree - order + 1..=degree {
-            let (spline, span) = (splines[n], knots[n + order] - knots[n]);
-            let (constant, slope) = ((start - knots[n]) / span, width / span);
-            let rising: Cubic =
-                array::from_fn(|p| constant * spline[p] + if p > 0 { slope * spline[p - 1] } else { 0.0 });
-            splines[n - 1] = array::from_fn(|p| splines[n - 1][p] + spline[p] - rising[p]);
-            splines[n] = rising;
-        }
-    }
-    splines
 }
 
 /// The matrix is totally positive, so elimination needs no pivots.

@@ -230,10 +230,17 @@ impl fmt::Display for Grid {
     }
 }
 
+/// Whether each of the nodes is within `slack` steps of where even steps from the first to the last would put it.
+pub fn is_even(nodes: &[f64], slack: f64) -> bool {
+    let &[first, .., last] = nodes else { return true };
+    let step = (last - first) / (nodes.len() - 1) as f64;
+    nodes.iter().enumerate().all(|(index, node)| (node - first - index as f64 * step).abs() <= slack * step.abs())
+}
+
 /// The one lasting copy of these nodes, or `None` if they are whole numbers to within `rounding`.
 fn kept_if_stretched(mut nodes: Vec<f64>, rounding: f64) -> Option<&'static [f64]> {
     static KEPT: Mutex<BTreeMap<Vec<u64>, &'static [f64]>> = Mutex::new(BTreeMap::new());
-    if nodes.iter().enumerate().all(|(index, node)| (node - index as f64).abs() <= rounding) {
+    if is_even(&nodes, rounding) {
         return None;
     }
     // Exactly, so that these nodes give the same grid again.

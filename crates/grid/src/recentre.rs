@@ -3,7 +3,7 @@
 use ndarray::parallel::prelude::*;
 use ndarray::{Array1, Array3, ArrayView3, ArrayViewMut3, aview1};
 
-use crate::stencil::{Row, Stencil, map_axes, weighted, window};
+use crate::stencil::{Row, Stencil, best_degree, map_axes, weighted, window};
 use crate::{Axis, Error, Grid, Quadrature, memory};
 
 /// The degrees to choose from.
@@ -13,6 +13,8 @@ const DEGREES: [usize; 5] = [1, 3, 5, 7, 9];
 const REQUIRED_GAIN: f64 = 1.5;
 /// Data are smooth if a change falls to this share of half the difference between the two nearest values.
 const SMOOTH: f64 = 0.03;
+/// Values half a cell from the data amplify noise less than slopes do.
+const LENIENCY: f64 = 1.0 / 4.0;
 
 /// Where values sit along one axis.
 #[derive(Debug, Clone, Copy, PartialEq)]
@@ -113,10 +115,8 @@ fn fitted(grid: &Grid, values: ArrayView3<f64>, axis: Axis, by_degree: [Stencil;
         if least > SMOOTH * SMOOTH * first {
             return (best, least);
         }
-        // On smooth data the changes level off unevenly. The further they have fallen, the more a later one may exceed
-        // the least, and it is still worth making.
-        let allowed = least.powf(0.75) * first.powf(0.25);
-        let last = (best..steps).rfind(|&step| changes[step][output] <= allowed).unwrap_or(best);
+        let later: Vec<f64> = (best..steps).map(|step| changes[step][output]).collect();
+        let last = best + best_degree(&later, first, least, LENIENCY);
         (last + 1, changes[last][output])
     };
     let (chosen, errors): (Vec<usize>, Vec<f64>) = (0..outputs).map(choose).unzip();

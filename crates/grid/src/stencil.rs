@@ -47,6 +47,16 @@ pub fn window(nodes: usize, index: usize, behind: usize, count: usize) -> Range<
     first..first + count
 }
 
+/// The last of the terms of Newton's series that is worth taking, which is the best degree for the data.
+///
+/// Noise and structure at the scale of a cell make the terms grow again, so the `least` marks the best degree. But on
+/// smooth data they level off unevenly, and a dip is chance. So a later term may exceed the least, by the `leniency`
+/// power of how far they have fallen from the `first`. Where a higher degree costs less, the leniency is larger.
+pub fn best_degree(terms: &[f64], first: f64, least: f64, leniency: f64) -> usize {
+    let allowed = (least.powf(1.0 - leniency) * first.powf(leniency)).max(least);
+    terms.iter().rposition(|&term| term <= allowed).unwrap_or(0)
+}
+
 /// The first derivative along each axis, as [`Stencil::derivative`] takes it.
 pub fn derivatives(grid: &Grid, order: usize) -> [Stencil; 3] {
     Axis::ALL.map(|axis| Stencil::derivative(grid, axis, order))

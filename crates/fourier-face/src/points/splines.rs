@@ -7,6 +7,7 @@ use std::f64::consts::TAU;
 
 use faer::{Accum, MatMut, MatRef};
 use ndarray::{Array2, s};
+use potbox_grid::bspline;
 use potbox_runtime::matmul;
 use pulp::{Scalar, Simd};
 
@@ -88,25 +89,13 @@ impl Knots {
         (knot..knot + self.taps - 1).map(|spline| self.centre(spline as isize).1).sum::<f64>() / (self.taps - 1) as f64
     }
 
-    /// Appends the polynomials of the splines that cover an interval, by Cox and de Boor's recurrence.
+    /// Appends the polynomials of the splines that cover an interval, in a variable that runs from −1 to 1 across it.
     fn append_polynomials(&self, interval: usize, polynomials: &mut Pieces) {
         let (taps, [start, end]) = (self.taps, [0, 1].map(|side| self.places[interval + side]));
         // Knot `taps` − 1 of these starts the interval.
         let knot = |index: usize| self.centre((interval + index) as isize - taps as isize / 2).1;
-        let knots: Vec<f64> = (0..2 * taps).map(|index| (2.0 * knot(index) - start - end) / (end - start)).collect();
-        let mut splines = vec![[0.0; MOST]; taps + 1];
-        splines[taps - 1][0] = 1.0;
-        for degree in 1..taps {
-            for first in taps - 1 - degree..taps {
-                let (own, next) = (splines[first], splines[first + 1]);
-                let (low, high) = (knots[first], knots[first + degree + 1]);
-                let (rise, fall) = (1.0 / (knots[first + degree] - low), 1.0 / (high - knots[first + 1]));
-                for power in 0..=degree {
-                    let raised = if power > 0 { rise * own[power - 1] - fall * next[power - 1] } else { 0.0 };
-                    splines[first][power] = raised - rise * low * own[power] + fall * high * next[power];
-                }
-            }
-        }
+        let knots: Vec<f64> = (0..2 * taps).map(knot).collect();
+        let splines = bspline::pieces::<MOST>(&knots, taps - 1, 0.5 * (start + end), 0.5 * (end - start));
         polynomials.push(&|spline, power| splines[spline][power]);
     }
 }

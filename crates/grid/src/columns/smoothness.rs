@@ -2,6 +2,7 @@
 
 use ndarray::ArrayView3;
 
+use crate::stencil::best_degree;
 use crate::{Axis, Face, FieldView, Grid, NormalField, Side};
 
 /// The most terms of Newton's series that are looked at.
@@ -10,6 +11,8 @@ const TERMS: usize = 12;
 const SAMPLES: usize = 96;
 /// If the terms never fall below this share of the first, the data are rough, and no polynomial helps.
 const ROUGH: f64 = 0.1;
+/// The lowest of any use: these degrees go into derivatives on a face, which amplify noise most.
+const LENIENCY: f64 = 1.0 / 6.0;
 /// A face is a misfit if taking it in makes the smallest term this many times larger.
 const MISFIT: f64 = 4.0;
 
@@ -44,13 +47,13 @@ impl Smoothness {
 
     /// The degree at which the terms stop falling at one face, or 0 if it is rough.
     pub fn degree_at(&self, face: Face) -> usize {
-        best_degree(&self.0[face.index()])
+        supported_degree(&self.0[face.index()])
     }
 
     /// The same for both faces of an axis, where the one with more structure counts for more.
     pub fn degree_along(&self, axis: Axis) -> usize {
         let [low, high] = Side::ALL.map(|side| &self.0[Face::new(axis, side).index()]);
-        best_degree(&low.iter().zip(high).map(|(low, high)| low + high).collect::<Vec<_>>())
+        supported_degree(&low.iter().zip(high).map(|(low, high)| low + high).collect::<Vec<_>>())
     }
 
     /// The smallest term over the first, with all faces taken together: near 1 for rough data, and tiny for smooth.
@@ -73,15 +76,9 @@ fn smallest(terms: &[f64]) -> f64 {
     terms.iter().copied().fold(f64::INFINITY, f64::min)
 }
 
-/// On smooth data the terms level off unevenly, so the further they have fallen, the more a later one may exceed the
-/// smallest.
-fn best_degree(squares: &[f64]) -> usize {
+fn supported_degree(squares: &[f64]) -> usize {
     let least = smallest(squares);
-    if least > ROUGH * ROUGH * squares[0] {
-        return 0;
-    }
-    let allowed = (least.powf(5.0 / 6.0) * squares[0].powf(1.0 / 6.0)).max(least);
-    squares.iter().rposition(|&square| square <= allowed).unwrap_or(0)
+    if least > ROUGH * ROUGH * squares[0] { 0 } else { best_degree(squares, squares[0], least, LENIENCY) }
 }
 
 /// The arrays' middle index runs along the normal of the face.
