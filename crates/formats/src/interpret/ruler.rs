@@ -36,8 +36,8 @@ impl Ruler {
             )));
         }
         // Room for float32, or for text with six digits.
-        let slack = (1e-3 * step.abs() + 1e-5 * start.abs().max(last.abs())).min(0.05 * step.abs());
-        if values.iter().enumerate().all(|(i, value)| (start + i as f64 * step - value).abs() <= slack) {
+        let slack = (1e-3 + 1e-5 * start.abs().max(last.abs()) / step.abs()).min(0.05);
+        if potbox_grid::is_even(values, slack) {
             return Ok(Self::Even { start, step: without_rounding(step, values) });
         }
         Ok(Self::Uneven(values.to_vec()))

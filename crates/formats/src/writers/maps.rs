@@ -106,8 +106,5 @@ pub fn write_maps(path: impl AsRef<Path>, output: &MapsOutput) -> Result<(), Err
 
 fn even_spacing(nodes: &[f64]) -> Option<f64> {
     let &[first, .., last] = nodes else { return Some(1.0) };
-    let step = (last - first) / (nodes.len() - 1) as f64;
-    let is_even =
-        nodes.iter().enumerate().all(|(index, node)| (node - first - index as f64 * step).abs() <= 1e-6 * step);
-    is_even.then_some(step)
+    potbox_grid::is_even(nodes, 1e-6).then(|| (last - first) / (nodes.len() - 1) as f64)
 }
