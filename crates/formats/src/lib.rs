@@ -33,7 +33,7 @@ mod cube;
 mod error;
 mod interpret;
 #[cfg(feature = "fits")]
-mod magnetogram;
+mod maps;
 mod options;
 mod read;
 mod remarks;
@@ -46,12 +46,13 @@ mod unit_text;
 mod writers;
 
 pub use axis_order::AxisOrder;
-#[cfg(feature = "fits")]
-pub use conventions::sharp::{VectorMagnetogram, read_sharp, read_vector_magnetogram};
 pub use cube::Cube;
 pub use error::Error;
 #[cfg(feature = "fits")]
-pub use magnetogram::{Magnetogram, read_magnetogram, read_map};
+pub use maps::{
+    Magnetogram, Region, VectorMagnetogram, read_magnetogram, read_map, read_sharp, read_vector_magnetogram,
+    record_and_segment, segment_named,
+};
 pub use options::{RawType, ReadOptions};
 pub use read::{read, read_components};
 pub use scale::Scale;

@@ -1,6 +1,6 @@
 //! A map of the vertical field, from a file, a model or memory.
 
-use potbox::ndarray::{Array2, s};
+use potbox::ndarray::{Array2, ArrayView2, Axis, Slice, s};
 use potbox::{FieldUnit, Units};
 use potbox_formats::Spacing;
 use potbox_models::{DecayIndex, Extrapolation};
@@ -71,13 +71,22 @@ impl Magnetogram {
                 } else {
                     potbox_formats::read_magnetogram(path)
                 }?;
+                map.check_vertical()?;
                 let ranges = window.map(|window| window.within(map.values().dim().into()));
                 let centre =
                     ranges.map(|ranges| ranges.map(|range| (range.start as f64 + range.end as f64 - 1.0) / 2.0));
                 let (pixel, length_unit) = centre.map_or(map.pixel_size(), |centre| map.pixel_size_at(centre)).unzip();
                 let (units, time) =
                     (Units::new(length_unit, field_unit.or(map.field_unit())), map.time().map(String::from));
-                let (notes, warnings) = (map.notes().to_vec(), map.warnings().to_vec());
+                let (notes, mut warnings) = (map.notes().to_vec(), map.warnings().to_vec());
+                let count = |sign: f64| map.values().iter().filter(|&&value| sign * value > 0.0).count();
+                if map.segment().is_none() && count(-1.0) == 0 && 2 * count(1.0) > map.values().len() {
+                    warnings.push(
+                        "no pixel is negative, as in a map of the field strength, of errors or of a mask; check that \
+                         this is the vertical field"
+                            .into(),
+                    );
+                }
                 Ok(Self { name, values: map.into_values(), pixel, units, time, notes, warnings })
             }
             Source::Model(_) => {
@@ -127,4 +136,34 @@ impl Magnetogram {
         let decay = index.map(DecayIndex::into_values).zip(heights);
         Ok(Extrapolated { about, field: plan.field()?, potential: plan.potential()?, decay })
     }
+}
+
+/// The places of Bp, Bt and Br among three maps that have no labels, if their values show it clearly.
+///
+/// The horizontal field points away from positive flux, so Bp follows −∂Br/∂x, and the southward Bt follows ∂Br/∂y.
+/// Summing by parts shows that these correlations change sign if the vertical map changes places with another.
+pub fn identify_components(maps: [ArrayView2<f64>; 3]) -> Option<[usize; 3]> {
+    /// Both correlations must reach this, and their sum must beat that of any other order by as much.
+    const CLEAR: f64 = 0.15;
+    /// The differences span this share of the map's shorter side, which sees through the noise.
+    const REACH: f64 = 0.04;
+    let shorter = maps[0].nrows().min(maps[0].ncols());
+    if shorter < 3 || maps.iter().any(|map| map.dim() != maps[0].dim()) {
+        return None;
+    }
+    let reach = (REACH * shorter as f64).ceil() as isize;
+    let correlation = |horizontal: usize, vertical: usize, axis: usize| {
+        let part = |map: usize, start, end| maps[map].slice_axis(Axis(axis), Slice::new(start, end, 1));
+        let rise = &part(vertical, 2 * reach, None) - &part(vertical, 0, Some(-2 * reach));
+        let pairs =
+            part(horizontal, reach, Some(-reach)).into_iter().zip(&rise).filter(|(b, rise)| (*b * *rise).is_finite());
+        let [both, first, second] = pairs
+            .fold([0.0; 3], |[both, first, second], (b, rise)| [both + b * rise, first + b * b, second + rise * rise]);
+        both / (first * second).sqrt().max(f64::MIN_POSITIVE)
+    };
+    let orders = [[0, 1, 2], [1, 0, 2], [0, 2, 1], [2, 0, 1], [1, 2, 0], [2, 1, 0]];
+    let mut scored = orders.map(|order @ [bp, bt, br]| ([-correlation(bp, br, 0), correlation(bt, br, 1)], order));
+    scored.sort_by(|(one, _), (other, _)| (other[0] + other[1]).total_cmp(&(one[0] + one[1])));
+    let [([along_x, along_y], order), (next, _), ..] = scored;
+    (along_x.min(along_y) > CLEAR && along_x + along_y > next[0] + next[1] + CLEAR).then_some(order)
 }

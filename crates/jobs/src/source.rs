@@ -1,5 +1,6 @@
 //! Where a field comes from, and its name in reports.
 
+use std::collections::HashMap;
 use std::ffi::OsStr;
 use std::fmt::Write;
 use std::path::{Path, PathBuf};
@@ -52,6 +53,29 @@ impl Source {
             _ => self.paths().iter().map(|path| name_of(path)).collect::<Vec<_>>().join(","),
         }
     }
+}
+
+/// One input for each record of vector magnetograms, from a list such as `*.fits` that names each of its segments.
+///
+/// A record stands where its first file did, under the name of its vertical component if that is listed.
+pub fn one_for_each_record(sources: &[Source]) -> Vec<Source> {
+    let (mut kept, mut places) = (Vec::new(), HashMap::new());
+    for source in sources {
+        let named = if let Source::File(path) = source { potbox_formats::record_and_segment(path) } else { None };
+        // A file that is missing keeps its own error.
+        let Some((record, segment)) = named.filter(|_| source.paths()[0].is_file()) else {
+            kept.push(source.clone());
+            continue;
+        };
+        let (place, has_vertical) = places.entry(record).or_insert_with(|| {
+            kept.push(source.clone());
+            (kept.len() - 1, false)
+        });
+        if !*has_vertical && ["Br", "Bz"].contains(&segment) {
+            (kept[*place], *has_vertical) = (source.clone(), true);
+        }
+    }
+    kept
 }
 
 /// A path on one line. Bytes that are not UTF-8 become `\xNN`, so that different files keep different names.

@@ -33,7 +33,9 @@ mod native {
     #[pymodule_export]
     use crate::lines::{draw_maps, survey, trace, write_lines, write_maps};
     #[pymodule_export]
-    use crate::magnetogram::{draw_extrapolation, extrapolate, write_extrapolation};
+    use crate::magnetogram::{
+        draw_extrapolation, extrapolate, identify_components, record_names, segment_named, write_extrapolation,
+    };
     #[pymodule_export]
     use crate::pictures::{draw_budget, draw_chart, draw_map, save_picture};
     #[pymodule_export]

@@ -6,8 +6,9 @@ use potbox::Units;
 use potbox::ndarray::{Ix2, Ix3};
 use potbox_jobs::extrapolation::{Arrays, Extrapolated, METHOD};
 use potbox_jobs::failure::{Naming, Result};
-use potbox_jobs::magnetogram::{Extent, Magnetogram};
+use potbox_jobs::magnetogram::{self, Extent, Magnetogram};
 use potbox_jobs::outputs::{self, Content};
+use potbox_jobs::source::one_for_each_record;
 use pyo3::prelude::*;
 use serde_json::json;
 
@@ -108,4 +109,22 @@ pub fn draw_extrapolation(py: Python<'_>, frame: Frame, given: Given) -> PyResul
         let figure = arrays(&about.grid, &given)?.figure(&about);
         both(|format| figure.render(format))
     })
+}
+
+/// The segment that the first of these labels or file names stands for.
+#[pyfunction]
+pub fn segment_named(texts: Vec<String>) -> Option<&'static str> {
+    texts.iter().find_map(|text| potbox_formats::segment_named(text))
+}
+
+#[pyfunction]
+pub fn identify_components(maps: [Lent<Ix2>; 3]) -> Option<[usize; 3]> {
+    magnetogram::identify_components(maps.each_ref().map(Lent::view))
+}
+
+/// The names of the sources that are left when each record is named once.
+#[pyfunction]
+pub fn record_names(sources: Vec<GivenSource>) -> PyResult<Vec<String>> {
+    let sources = sources.into_iter().map(GivenSource::source).collect::<PyResult<Vec<_>>>()?;
+    Ok(one_for_each_record(&sources).iter().map(|source| source.name()).collect())
 }

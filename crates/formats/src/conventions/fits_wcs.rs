@@ -9,16 +9,16 @@ use crate::remarks::Remarks;
 use crate::{AxisOrder, Error};
 
 /// The change of each world coordinate (a row) for a step along each axis of the image (a column).
-pub(super) struct Steps<const N: usize> {
-    pub(super) matrix: [[f64; N]; N],
+pub(crate) struct Steps<const N: usize> {
+    pub(crate) matrix: [[f64; N]; N],
     /// Whether the header gives a row's scale. If not, it is 1.
-    pub(super) scaled: [bool; N],
-    pub(super) source: String,
+    pub(crate) scaled: [bool; N],
+    pub(crate) source: String,
 }
 
 impl<const N: usize> Steps<N> {
     /// `axes` are the numbers that the keywords give the axes. The first two are the plane that `CROTA` turns.
-    pub(super) fn of(header: &Attributes, axes: [usize; N], remarks: &mut Remarks) -> Self {
+    pub(crate) fn of(header: &Attributes, axes: [usize; N], remarks: &mut Remarks) -> Self {
         let stated = |name: &str| {
             let entry = |i, j| {
                 header.number(&format!("{name}{i}_{j}")).or_else(|| header.number(&format!("{name}{i:03}{j:03}")))
@@ -74,12 +74,12 @@ impl<const N: usize> Steps<N> {
     }
 }
 
-pub(super) fn norm<const N: usize>(vector: [f64; N]) -> f64 {
+pub(crate) fn norm<const N: usize>(vector: [f64; N]) -> f64 {
     vector.into_iter().fold(0.0, f64::hypot)
 }
 
 /// Warns of the standard's distortions, tables and parameters, none of which is applied but those in `heeded`.
-pub(super) fn warn_of_unheeded(header: &Attributes, heeded: &[&str], remarks: &mut Remarks) {
+pub(crate) fn warn_of_unheeded(header: &Attributes, heeded: &[&str], remarks: &mut Remarks) {
     // A letter at the end marks another description of the same image.
     let numbered = |name: &str, start| {
         name.strip_prefix(start)
@@ -98,7 +98,7 @@ pub(super) fn warn_of_unheeded(header: &Attributes, heeded: &[&str], remarks: &m
 }
 
 /// An angle's unit in radians.
-pub(super) fn radians_in(unit: &str) -> Option<f64> {
+pub(crate) fn radians_in(unit: &str) -> Option<f64> {
     match unit.to_lowercase().replace(['-', '_', ' '], "").trim_end_matches('s') {
         "rad" | "radian" => Some(1.0),
         "deg" | "degree" => Some(1_f64.to_radians()),
@@ -216,7 +216,7 @@ fn table<'c, 'a>(subject: &Subject<'c, 'a>, axis: usize, length: usize) -> Optio
 }
 
 /// The length that an angle spans on the Sun, along an axis of this `CTYPE`, in capitals.
-pub(super) fn megametres_per_radian(header: &Attributes, kind: &str, remarks: &mut Remarks) -> Option<f64> {
+pub(crate) fn megametres_per_radian(header: &Attributes, kind: &str, remarks: &mut Remarks) -> Option<f64> {
     const ASTRONOMICAL_UNIT: f64 = 1.495_978_707e11;
     let radius = solar_radius(header);
     if is_heliographic(kind) {
@@ -236,14 +236,14 @@ pub(super) fn megametres_per_radian(header: &Attributes, kind: &str, remarks: &m
 }
 
 /// In Mm.
-pub(super) fn solar_radius(header: &Attributes) -> f64 {
+pub(crate) fn solar_radius(header: &Attributes) -> f64 {
     header.number("rsun_ref").unwrap_or(potbox_grid::LengthUnit::SolarRadius.in_cm() / 100.0) / 1e6
 }
 
-pub(super) fn is_heliographic(kind: &str) -> bool {
+pub(crate) fn is_heliographic(kind: &str) -> bool {
     ["CR", "HG", "CARR", "LON", "LAT", "SINE"].iter().any(|start| kind.starts_with(start))
 }
 
-pub(super) fn is_on_the_sky(kind: &str) -> bool {
+pub(crate) fn is_on_the_sky(kind: &str) -> bool {
     ["HP", "SOL", "ARCSEC"].iter().any(|start| kind.starts_with(start))
 }

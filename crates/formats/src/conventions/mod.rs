@@ -11,10 +11,8 @@ mod cf_values;
 pub(crate) mod convention;
 mod coordinates;
 mod customary;
-#[cfg(feature = "fits")]
-pub(crate) mod fits_map;
 mod fits_values;
-mod fits_wcs;
+pub(crate) mod fits_wcs;
 mod idefix;
 mod isee;
 pub(crate) mod list;
@@ -22,7 +20,5 @@ mod nf2;
 mod pluto;
 mod potbox;
 mod pyampp;
-#[cfg(feature = "fits")]
-pub(crate) mod sharp;
 pub(crate) mod times;
 pub(crate) mod wiegelmann;

@@ -4,10 +4,10 @@
 
 use potbox_grid::LengthUnit;
 
-use super::fits_wcs::{
+use crate::containers::attributes::Attributes;
+use crate::conventions::fits_wcs::{
     Steps, is_heliographic, is_on_the_sky, megametres_per_radian, norm, radians_in, solar_radius, warn_of_unheeded,
 };
-use crate::containers::attributes::Attributes;
 use crate::remarks::Remarks;
 
 /// A pixel size that varies more than this over the map is worth a warning.
@@ -28,8 +28,17 @@ enum Projection {
     Mercator,
 }
 
+/// How the globe of a heliographic map's projection is turned from the Sun's own. The numbers are in radians.
+#[derive(Debug, Clone, Copy)]
+struct Globe {
+    /// The point of the Sun at which the projection's equator meets its central meridian.
+    longitude: f64,
+    latitude: f64,
+    is_carrington: bool,
+}
+
 #[derive(Debug, Clone)]
-pub(crate) struct Placement {
+pub(super) struct Placement {
     /// The stored map's pixel counts.
     shape: [usize; 2],
     /// The steps to the west (the first row) and north for a step along each stored axis, before the projection.
@@ -37,14 +46,15 @@ pub(crate) struct Placement {
     /// The reference pixel, counted from 0.
     reference: [f64; 2],
     projection: Projection,
+    globe: Option<Globe>,
     /// The length of a step of 1.
     scale: Option<(f64, LengthUnit)>,
     /// The stored axes that become x and y, and whether each is reversed.
-    pub(crate) upright: [(usize, bool); 2],
+    pub(super) upright: [(usize, bool); 2],
 }
 
 impl Placement {
-    pub(crate) fn of(header: &Attributes, shape: [usize; 2], remarks: &mut Remarks) -> Self {
+    pub(super) fn of(header: &Attributes, shape: [usize; 2], remarks: &mut Remarks) -> Self {
         let long = (1..1000)
             .map_while(|axis| Some((axis, header.number(&format!("naxis{axis}"))?)))
             .filter(|axis| axis.1 != 1.0);
@@ -63,6 +73,7 @@ impl Placement {
             matrix,
             reference,
             projection: Projection::Faithful,
+            globe: None,
             scale: None,
             upright: [(0, false), (1, false)],
         };
@@ -90,19 +101,77 @@ impl Placement {
     }
 
     /// The middle of the upright map.
-    pub(crate) fn centre(&self) -> [f64; 2] {
+    pub(super) fn centre(&self) -> [f64; 2] {
         self.upright.map(|(stored, _)| (self.shape[stored] as f64 - 1.0) / 2.0)
     }
 
     /// The size along x and y of the pixel at these indices of the upright map.
-    pub(crate) fn pixel_size(&self, pixel: [f64; 2]) -> Option<([f64; 2], LengthUnit)> {
+    pub(super) fn pixel_size(&self, pixel: [f64; 2]) -> Option<([f64; 2], LengthUnit)> {
+        let ((scale, unit), steps) = (self.scale?, self.steps_at(self.stored(pixel)));
+        let size = self.upright.map(|(axis, _)| scale * norm(steps.map(|row| row[axis])));
+        size.iter().all(|length| (1e-30..=1e30).contains(length)).then_some((size, unit))
+    }
+
+    /// The heliographic longitude and latitude, in degrees, at these indices of the upright map.
+    pub(super) fn on_the_sun(&self, pixel: [f64; 2]) -> Option<[f64; 2]> {
+        let (globe, [x, y]) = (self.globe?, self.on_the_globe(self.stored(pixel)));
+        let (sin, cos) = globe.latitude.sin_cos();
+        let [front, west, north] = [y.cos() * x.cos(), y.cos() * x.sin(), y.sin()];
+        let place = [globe.longitude + west.atan2(front * cos - north * sin), (front * sin + north * cos).asin()];
+        place.iter().all(|angle| angle.is_finite()).then(|| place.map(f64::to_degrees))
+    }
+
+    pub(super) fn is_carrington(&self) -> bool {
+        self.globe.is_some_and(|globe| globe.is_carrington)
+    }
+
+    /// Whether the map holds more than can be seen at one time.
+    pub(super) fn is_synoptic(&self) -> bool {
+        (0..2).any(|axis| (self.matrix[0][axis] * self.shape[axis] as f64).abs() > std::f64::consts::PI)
+    }
+
+    /// The directions of x and y at these indices of the upright map, each as its westward and northward part.
+    ///
+    /// A SHARP is projected about its own centre (Sun 2013), so its y points north only on its central column.
+    pub(super) fn directions(&self, pixel: [f64; 2]) -> [[f64; 2]; 2] {
+        let stored = self.stored(pixel);
+        // The Sun's pole, seen from the pixel along the projection's own parallel and meridian.
+        let pole = self.globe.map_or([0.0, 1.0], |globe| {
+            let ([x, y], (sin, cos)) = (self.on_the_globe(stored), globe.latitude.sin_cos());
+            [-sin * x.sin(), cos * y.cos() - sin * y.sin() * x.cos()]
+        });
+        let steps = self.steps_at(stored);
+        let directions = self.upright.map(|(axis, reversed)| {
+            let step = steps.map(|row| if reversed { -row[axis] } else { row[axis] });
+            let parts = [step[0] * pole[1] - step[1] * pole[0], step[0] * pole[0] + step[1] * pole[1]];
+            parts.map(|part| part / norm(parts))
+        });
+        if directions.as_flattened().iter().all(|part| part.is_finite()) {
+            directions
+        } else {
+            [[1.0, 0.0], [0.0, 1.0]]
+        }
+    }
+
+    /// The indices in the stored map of these in the upright one.
+    fn stored(&self, pixel: [f64; 2]) -> [f64; 2] {
         let mut stored = [0.0; 2];
         for ((axis, reversed), index) in self.upright.into_iter().zip(pixel) {
             stored[axis] = if reversed { self.shape[axis] as f64 - 1.0 - index } else { index };
         }
-        let ((scale, unit), steps) = (self.scale?, self.steps_at(stored));
-        let size = self.upright.map(|(axis, _)| scale * norm(steps.map(|row| row[axis])));
-        size.iter().all(|length| (1e-30..=1e30).contains(length)).then_some((size, unit))
+        stored
+    }
+
+    /// The longitude and latitude of a stored pixel on the projection's own globe.
+    fn on_the_globe(&self, pixel: [f64; 2]) -> [f64; 2] {
+        let [x, y] = self.offset(pixel);
+        let latitude = match self.projection {
+            Projection::Faithful => y,
+            Projection::Plate(offset) => offset + y,
+            Projection::EqualArea { offset, stretch } => (offset + stretch * y).asin(),
+            Projection::Mercator => y.sinh().atan(),
+        };
+        [x, latitude]
     }
 
     /// The place of a stored pixel in the plane of the projection.
@@ -190,6 +259,12 @@ impl Placement {
             "" if is_heliographic(&north.kind) => Projection::Plate(reference[1]),
             _ => Projection::Faithful,
         };
+        let is_oblique = !in_sines && !north.code().is_empty();
+        self.globe = is_heliographic(&west.kind).then(|| Globe {
+            longitude: reference[0],
+            latitude: if is_oblique { reference[1] } else { 0.0 },
+            is_carrington: !west.kind.starts_with("HG"),
+        });
         if in_sines && self.matrix[0][0] < 0.0 && header.has("car_rot") {
             self.scale_rows([-1.0, 1.0]);
             remarks.note(

@@ -5,12 +5,14 @@ use std::path::Path;
 use ndarray::{Array2, ArrayView2, Axis};
 use potbox_grid::{FieldUnit, LengthUnit, memory};
 
+use super::placement::Placement;
+use super::region::Region;
+use super::segment::{self, Content, Name};
 use crate::containers::attributes::Attributes;
 use crate::containers::catalogue::{Catalogue, Variable};
 use crate::containers::fits;
 use crate::containers::format::Format;
 use crate::containers::input::Input;
-use crate::conventions::fits_map::Placement;
 use crate::conventions::{list, times};
 use crate::error::without_panics;
 use crate::remarks::Remarks;
@@ -24,7 +26,9 @@ const CUBE_HINT: &str = "if it holds a cube, give it to `potbox solve` or `potbo
 #[derive(Debug, Clone)]
 pub struct Magnetogram {
     values: Array2<f64>,
-    placement: Placement,
+    pub(super) placement: Placement,
+    region: Region,
+    segment: Option<&'static str>,
     field_unit: Option<FieldUnit>,
     time: Option<String>,
     header: Attributes,
@@ -54,6 +58,37 @@ impl Magnetogram {
     /// The same at other indices of [`Magnetogram::values`]. It changes with latitude in a heliographic map.
     pub fn pixel_size_at(&self, pixel: [f64; 2]) -> Option<([f64; 2], LengthUnit)> {
         self.placement.pixel_size(pixel)
+    }
+
+    /// The longitude and latitude, in degrees, at these indices of a heliographic map. The longitude is of the map's own
+    /// kind, which is Carrington's for a SHARP.
+    pub fn heliographic_at(&self, pixel: [f64; 2]) -> Option<[f64; 2]> {
+        self.placement.on_the_sun(pixel)
+    }
+
+    /// The region's numbers, its place on the disc, and the quality of the observation.
+    pub fn region(&self) -> Region {
+        self.region
+    }
+
+    /// JSOC's name for what the map holds, such as `Br` or `Bp_err`, if its header or its file's name says.
+    pub fn segment(&self) -> Option<&'static str> {
+        self.segment
+    }
+
+    /// `Ok` unless the map is labelled as something other than the vertical or the line-of-sight field.
+    pub fn check_vertical(&self) -> Result<(), Error> {
+        let Some(segment) = self.segment else { return Ok(()) };
+        let content = match segment::content(segment) {
+            Some(Content::Signed(content)) => content,
+            // A name such as `field.fits` may mean nothing.
+            Some(Content::Unsigned(content)) if !self.values.iter().any(|&value| value < 0.0) => content,
+            _ => return Ok(()),
+        };
+        Err(Error::Unsupported(format!(
+            "its name or its header says that this is the segment {segment}, {content}, and not the vertical field; \
+             give the file of Br or Bz"
+        )))
     }
 
     /// The unit in `BUNIT`, if it is a known one.
@@ -107,18 +142,42 @@ pub fn read_map(path: impl AsRef<Path>) -> Result<Magnetogram, Error> {
 }
 
 fn read(path: &Path, must_be_a_field: bool) -> Result<Magnetogram, Error> {
+    let catalogue = images(path)?;
+    let vertical =
+        ["Br", "Bz"].into_iter().find_map(|segment| image_of(&catalogue, segment)).filter(|_| must_be_a_field);
+    let image = vertical.or(catalogue.variables.first()).ok_or_else(|| Error::damaged("it holds no image"))?;
+    let others = catalogue.variables.iter().filter(|other| other.shape == image.shape && !std::ptr::eq(*other, image));
+    let mut map = read_image(&catalogue, image, &text::list(others.map(|other| other.name.as_str())), must_be_a_field)?;
+    map.segment = map.segment.or(Name::of(path).map(|name| name.segment));
+    Ok(map)
+}
+
+pub(super) fn images(path: &Path) -> Result<Catalogue<'static>, Error> {
     let input = Input::open(path)?;
     if Format::of(&input)? != Some(Format::Fits) {
         return Err(Error::Unsupported(format!("the file is not a FITS magnetogram; {CUBE_HINT}")));
     }
     let mut catalogue = fits::catalogue(&input)?;
     list::prepare(&mut catalogue, &ReadOptions::default())?;
-    let is_vertical = |image: &&Variable| ["bz", "br"].contains(&image.name.to_lowercase().replace('_', "").as_str());
-    let vertical = catalogue.variables.iter().find(is_vertical).filter(|_| must_be_a_field);
-    let image = vertical.or(catalogue.variables.first()).ok_or_else(|| Error::damaged("it holds no image"))?;
+    Ok(catalogue)
+}
+
+/// The 2D image that is labelled as this segment.
+pub(super) fn image_of<'c, 'a>(catalogue: &'c Catalogue<'a>, segment: &str) -> Option<&'c Variable<'a>> {
+    let mut maps = catalogue.variables.iter().filter(|image| image.shape.len() == 2);
+    maps.find(|image| segment::of_header(&image.attributes) == Some(segment))
+}
+
+/// `others` names the images that are passed over for this one.
+pub(super) fn read_image(
+    catalogue: &Catalogue,
+    image: &Variable,
+    others: &str,
+    must_be_a_field: bool,
+) -> Result<Magnetogram, Error> {
     let (mut header, mut remarks) = (image.attributes.clone(), image.remarks.clone());
     header.add_all(&catalogue.attributes);
-    let [nx, ny] = shape_of_map(&catalogue, image, &mut remarks)?;
+    let [nx, ny] = shape_of_map(image, others, &mut remarks)?;
     let unit = match header.named_unit() {
         Some((keyword, text)) if must_be_a_field => unit_text::of_field(keyword, text, &mut remarks)?,
         named => named.and_then(|(_, text)| Some((1.0, text.parse().ok()?))),
@@ -136,13 +195,12 @@ fn read(path: &Path, must_be_a_field: bool) -> Result<Magnetogram, Error> {
         values *= factor;
     }
     let time = times::of_header(&header, true, &mut remarks);
-    Ok(Magnetogram { values, placement, field_unit: unit.map(|unit| unit.1), time, header, remarks })
+    let (region, segment) = (Region::of(&header, &placement, &mut remarks), segment::of_header(&image.attributes));
+    Ok(Magnetogram { values, placement, region, segment, field_unit: unit.map(|unit| unit.1), time, header, remarks })
 }
 
 /// The pixel counts along the first two axes, and a warning if the file holds more than that map.
-fn shape_of_map(catalogue: &Catalogue, image: &Variable, remarks: &mut Remarks) -> Result<[usize; 2], Error> {
-    let others = catalogue.variables.iter().filter(|other| other.shape == image.shape && !std::ptr::eq(*other, image));
-    let others = text::list(others.map(|other| other.name.as_str()));
+fn shape_of_map(image: &Variable, others: &str, remarks: &mut Remarks) -> Result<[usize; 2], Error> {
     if !others.is_empty() {
         let name = image.attributes.text("extname").unwrap_or("the first image");
         remarks.warn(format!("read {name} and not {others}; to use another, save it alone"));

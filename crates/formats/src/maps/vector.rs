@@ -1,22 +1,15 @@
 //! Vector magnetograms in FITS files, and the records of HMI's SHARP series (Bobra et al. 2014) in particular.
-//!
-//! A record has one file for each segment, named `….Br.fits` and so on. Only the name tells which segment a file is.
 
 use std::path::{Path, PathBuf};
 
-use ndarray::{Array2, ArrayView2};
+use ndarray::{Array2, ArrayView2, Zip};
 
-use crate::error::Error;
-use crate::magnetogram::{Magnetogram, read_magnetogram, read_map};
+use super::magnetogram::{Magnetogram, image_of, images, read_image, read_magnetogram, read_map};
+use super::placement::Placement;
+use super::region::Region;
+use super::segment::{ANGLES, CARTESIAN, LINE_OF_SIGHT, LOCAL, Name, STRENGTH};
+use crate::error::{Error, without_panics};
 
-/// Westward, southward and outward: (Bx, By, Bz) = (Bp, −Bt, Br).
-const COMPONENTS: [&str; 3] = ["Bp", "Bt", "Br"];
-const ERRORS: [&str; 2] = ["Bp_err", "Bt_err"];
-const CONFIDENCE: &str = "conf_disambig";
-const LINE_OF_SIGHT: &str = "magnetogram";
-const OTHERS: [&str; 4] = ["Br_err", "bitmap", "continuum", "Dopplergram"];
-/// The inversion's own results, which only the series in CCD coordinates have.
-const ANGLES: [&str; 4] = ["field", "inclination", "azimuth", "disambig"];
 /// `conf_disambig` is 90 where the azimuth was annealed in strong field, and 50 or less where it is a guess.
 const CONFIDENCE_RANGE: [f64; 2] = [50.0, 90.0];
 /// The maps of one record agree on these.
@@ -35,7 +28,7 @@ pub struct VectorMagnetogram {
 }
 
 impl VectorMagnetogram {
-    /// Bx, By and Bz.
+    /// Bx, By and Bz, along the axes of the map.
     pub fn components(&self) -> [ArrayView2<'_, f64>; 3] {
         [self.horizontal[0].view(), self.horizontal[1].view(), self.vertical.values()]
     }
@@ -43,6 +36,11 @@ impl VectorMagnetogram {
     /// The map of Bz, with the pixel size, the unit and the time that the three share.
     pub fn vertical(&self) -> &Magnetogram {
         &self.vertical
+    }
+
+    /// The region's numbers, its place on the disc, and the quality of the observation.
+    pub fn region(&self) -> Region {
+        self.vertical.region()
     }
 
     /// The errors of Bx and By, if the record has them.
@@ -66,11 +64,18 @@ impl VectorMagnetogram {
     }
 }
 
-/// Reads the SHARP CEA record that this file is a segment of, from the files beside it.
+/// A map, with the name of its file or its extension.
+type Named = (String, Result<Magnetogram, Error>);
+
+/// Reads the SHARP CEA record that this file is a segment of, from the files beside it, or from the file's own
+/// extensions if those are named Br, Bp and Bt. Maps that are named Bx, By and Bz are found in the same ways.
 ///
 /// It gives `None` if the file is not a 2D FITS image, and so may be a cube.
 pub fn read_sharp(path: impl AsRef<Path>) -> Result<Option<VectorMagnetogram>, Error> {
     let path = path.as_ref();
+    if let Some(map) = without_panics(|| in_one_file(path))? {
+        return Ok(Some(map));
+    }
     let name = Name::of(path);
     // Another segment says where the record is, even if its own file cannot be read.
     let is_other_segment = name.as_ref().is_some_and(|name| name.sibling("Br").is_file()) && path.is_file();
@@ -83,22 +88,23 @@ pub fn read_sharp(path: impl AsRef<Path>) -> Result<Option<VectorMagnetogram>, E
              {GET_CEA}, or three files as BX,BY,BZ. `potbox extrapolate` takes one map"
         )));
     };
-    let paths = COMPONENTS.map(|segment| name.sibling(segment));
+    let segments = if CARTESIAN.contains(&name.segment) { CARTESIAN } else { LOCAL };
+    let paths = segments.map(|segment| name.sibling(segment));
     let missing: Vec<String> = paths.iter().filter(|path| !path.exists()).map(|path| file_name(path)).collect();
     let cause = match name.segment {
-        _ if missing.is_empty() => return record(&name, paths).map(Some),
-        segment if ANGLES.contains(&segment) => {
+        _ if missing.is_empty() => return record(segments, paths.map(component_in), &beside(Some(&name))).map(Some),
+        segment if segment == STRENGTH || ANGLES.contains(&segment) => {
             format!("this record has the field strength and angles in CCD coordinates, not CEA components; {GET_CEA}")
         }
         LINE_OF_SIGHT if missing.len() == 3 => format!(
             "this is a line-of-sight map, and there is no vector field beside it; {GET_CEA}, or use `potbox extrapolate`"
         ),
-        _ => format!("a component is missing: there is no {}; put Br, Bp and Bt in one folder", missing.join(" or ")),
+        _ => format!("a component is missing: there is no {}; put all three in one folder", missing.join(" or ")),
     };
     Err(Error::Unsupported(cause))
 }
 
-/// Reads three files: those of Bx, By and Bz, or in any order those that are named as a record's Br, Bp and Bt.
+/// Reads three files: those of Bx, By and Bz, or in any order those whose names or headers say which they are.
 ///
 /// It gives `None` if the first is not a 2D FITS image, and so may be part of a cube.
 pub fn read_vector_magnetogram(paths: [impl AsRef<Path>; 3]) -> Result<Option<VectorMagnetogram>, Error> {
@@ -106,70 +112,66 @@ pub fn read_vector_magnetogram(paths: [impl AsRef<Path>; 3]) -> Result<Option<Ve
     if !is_map(&paths[0])? {
         return Ok(None);
     }
-    let names: Vec<Name> = paths.iter().filter_map(|path| Name::of(path)).collect();
-    let named = |segment| paths.iter().find(|path| Name::of(path).is_some_and(|name| name.segment == segment));
-    if let [Some(bp), Some(bt), Some(br)] = COMPONENTS.map(named) {
-        return record(&names[0], [bp, bt, br].map(PathBuf::clone)).map(Some);
+    let label = |path: &PathBuf| read_map(path).map_or_else(|_| Some(Name::of(path)?.segment), |map| map.segment());
+    let labels = paths.each_ref().map(label);
+    for segments in [LOCAL, CARTESIAN] {
+        if let [Some(x), Some(y), Some(z)] = segments.map(|segment| labels.iter().position(|&l| l == Some(segment))) {
+            let maps = [x, y, z].map(|index| component_in(paths[index].clone()));
+            return record(segments, maps, &beside(Name::of(&paths[z]).as_ref())).map(Some);
+        }
     }
-    let segments: Vec<&str> = names.iter().map(|name| name.segment).collect();
-    if segments.iter().any(|segment| ANGLES[1..].contains(segment)) {
+    let said: Vec<&str> = labels.into_iter().flatten().collect();
+    if said.iter().any(|segment| ANGLES.contains(segment)) {
         return Err(Error::Unsupported(format!("these are the field strength and angles, not components; {GET_CEA}")));
     }
     // Br may stand for Bz, but Bt for By would have the wrong sign.
-    if segments.iter().any(|segment| !["Br", "field"].contains(segment)) {
+    let fits = |(label, own): (Option<&str>, &str)| label.is_none_or(|label| [own, "Br", STRENGTH].contains(&label));
+    if !labels.into_iter().zip(CARTESIAN).all(fits) {
         return Err(Error::Unsupported(format!(
             "a component is missing: the names of the files say {}; give Br, Bp and Bt, or files of Bx, By and Bz",
-            segments.join(", ")
+            said.join(", ")
         )));
     }
-    let mut map = components(&paths)?;
+    let mut map = record(CARTESIAN, paths.map(component_in), &|_| None)?;
     map.notes.push("took the three maps as Bx, By and Bz, in that order".into());
-    if is_in_ccd_coordinates(&map.vertical) {
-        map.warnings.push(
-            "the maps are in CCD coordinates, which foreshorten them and mix their components away from the centre \
-             of the disc; remap them to CEA"
-                .into(),
-        );
-    }
     Ok(Some(map))
 }
 
-/// A file's name, split around its segment.
-struct Name {
-    path: PathBuf,
-    before: String,
-    segment: &'static str,
-    /// Whether the segment is spelt in lower case.
-    lowered: bool,
-    after: String,
+/// The record in a file that has an extension for each component.
+fn in_one_file(path: &Path) -> Result<Option<VectorMagnetogram>, Error> {
+    let Ok(catalogue) = images(path) else { return Ok(None) };
+    let read = |segment: &str, is_component| {
+        let image = image_of(&catalogue, segment)?;
+        Some((format!("the extension {}", image.name), read_image(&catalogue, image, "", is_component)))
+    };
+    for segments in [LOCAL, CARTESIAN] {
+        if segments.iter().all(|segment| image_of(&catalogue, segment).is_some())
+            && let [Some(x), Some(y), Some(z)] = segments.map(|segment| read(segment, true))
+        {
+            return record(segments, [x, y, z], &|segment| read(segment, false)).map(Some);
+        }
+    }
+    let unlabelled = match catalogue.variables.iter().map(|image| &image.shape[..]).collect::<Vec<_>>()[..] {
+        [[3, _, _] | [_, _, 3]] => "the image has 3 layers",
+        [first @ [_, _], second, third] if first == second && first == third && Name::of(path).is_none() => {
+            "the file has 3 images"
+        }
+        _ => return Ok(None),
+    };
+    Err(Error::Unsupported(format!(
+        "{unlabelled}, and does not say which component each is; split it into three files, or into extensions, that \
+         are named Br, Bp and Bt, or Bx, By and Bz"
+    )))
 }
 
-impl Name {
-    /// The segment is the last word before the extension.
-    fn of(path: &Path) -> Option<Self> {
-        let name = path.file_name()?.to_str()?;
-        let lower = name.to_ascii_lowercase();
-        let packed = lower.strip_suffix(".gz").or(lower.strip_suffix(".fz")).unwrap_or(&lower);
-        let stem = [".fits", ".fts", ".fit"].into_iter().find_map(|extension| packed.strip_suffix(extension))?;
-        let mut segments =
-            [&COMPONENTS[..], &ERRORS, &[CONFIDENCE, LINE_OF_SIGHT], &OTHERS, &ANGLES].into_iter().flatten();
-        segments.find_map(|&segment| {
-            let start = stem.strip_suffix(&segment.to_ascii_lowercase())?.len();
-            (start == 0 || stem[..start].ends_with(['.', '_', '-'])).then(|| Self {
-                path: path.to_owned(),
-                before: name[..start].into(),
-                segment,
-                lowered: !name[start..].starts_with(segment),
-                after: name[stem.len()..].into(),
-            })
-        })
-    }
+fn component_in(path: PathBuf) -> Named {
+    (file_name(&path), read_magnetogram(&path))
+}
 
-    /// The file of another segment: one that exists, if any spelling does.
-    fn sibling(&self, segment: &str) -> PathBuf {
-        let spelt = |segment: &str| self.path.with_file_name(format!("{}{segment}{}", self.before, self.after));
-        let spellings = [segment, &segment.to_ascii_lowercase(), &segment.to_ascii_uppercase()].map(spelt);
-        spellings.iter().find(|path| path.exists()).unwrap_or(&spellings[usize::from(self.lowered)]).clone()
+/// Finds the other segments of the record that a file of this name belongs to.
+fn beside(name: Option<&Name>) -> impl Fn(&str) -> Option<Named> {
+    move |segment| {
+        Some(name?.sibling(segment)).filter(|path| path.exists()).map(|path| (file_name(&path), read_map(&path)))
     }
 }
 
@@ -191,46 +193,73 @@ fn file_name(path: &Path) -> String {
     path.file_name().unwrap_or(path.as_os_str()).to_string_lossy().into_owned()
 }
 
-/// Takes the files of Bp, Bt and Br.
-fn record(name: &Name, paths: [PathBuf; 3]) -> Result<VectorMagnetogram, Error> {
-    let mut map = components(&paths)?;
+/// Takes the maps of `segments`, and any errors and confidence that `find` gives.
+fn record(
+    segments: [&str; 3],
+    maps: [Named; 3],
+    find: &dyn Fn(&str) -> Option<Named>,
+) -> Result<VectorMagnetogram, Error> {
+    let mut map = components(maps)?;
     if is_in_ccd_coordinates(&map.vertical) {
-        return Err(Error::Unsupported(format!("the maps are in CCD coordinates, not on a CEA grid; {GET_CEA}")));
+        if segments == LOCAL {
+            return Err(Error::Unsupported(format!("the maps are in CCD coordinates, not on a CEA grid; {GET_CEA}")));
+        }
+        map.warnings.push(
+            "the maps are in CCD coordinates, which foreshorten them and mix their components away from the centre \
+             of the disc; remap them to CEA"
+                .into(),
+        );
     }
-    map.horizontal[1].mapv_inplace(|southward| -southward);
-    map.notes.push("took (Bx, By, Bz) = (Bp, -Bt, Br)".into());
 
     let mut extra = |segment: &str| {
-        let path = Some(name.sibling(segment)).filter(|path| path.exists())?;
-        let read = read_map(&path).map_err(|error| error.to_string());
+        let (name, read) = find(segment)?;
+        let read = read.map_err(|error| error.to_string());
         match read.and_then(|extra| mismatch(&extra, &map.vertical).map_or(Ok(extra), Err)) {
             Ok(extra) => Some(extra.into_values()),
             Err(cause) => {
-                map.warnings.push(format!("left {} out of the weights: {cause}", file_name(&path)));
+                map.warnings.push(format!("left {name} out of the weights: {cause}"));
                 None
             }
         }
     };
-    let ([of_x, of_y], confidence) = (ERRORS.map(&mut extra), extra(CONFIDENCE));
+    let [first, second] = [0, 1].map(|axis| format!("{}_err", segments[axis]));
+    let (of_x, of_y, confidence) = (extra(&first), extra(&second), extra("conf_disambig"));
     if of_x.is_some() != of_y.is_some() {
-        map.warnings.push("only one of Bp_err and Bt_err can be used, so errors are left out of the weights".into());
+        map.warnings
+            .push(format!("only one of {first} and {second} can be used, so errors are left out of the weights"));
     }
     map.errors = of_x.zip(of_y).map(Into::into);
     let [guessed, sure] = CONFIDENCE_RANGE;
     map.confidence = confidence.map(|map| map.mapv_into(|code| ((code - guessed) / (sure - guessed)).clamp(0.0, 1.0)));
+
+    if segments == LOCAL {
+        let placement = &map.vertical.placement;
+        let angle = turn(placement, &mut map.horizontal, |[west, north], [bp, bt]| west * bp - north * bt);
+        if let Some(errors) = &mut map.errors {
+            turn(placement, errors, |[west, north], [of_bp, of_bt]| (west * of_bp).hypot(north * of_bt));
+        }
+        let turned = format!(", and turned them from west and north to the axes of the map, by up to {angle:.1}°");
+        map.notes.push(format!("took (Bx, By, Bz) = (Bp, -Bt, Br){}", if angle > 0.05 { &turned } else { "" }));
+    }
     Ok(map)
 }
 
-/// Reads the maps along x, y and z, and checks that they belong together.
-fn components(paths: &[PathBuf; 3]) -> Result<VectorMagnetogram, Error> {
-    let read = |path: &PathBuf| {
-        read_magnetogram(path).map_err(|error| match error {
-            Error::Io(error) => Error::Io(std::io::Error::new(error.kind(), format!("{}: {error}", file_name(path)))),
-            Error::Grid(error) => Error::Grid(error),
-            other => Error::Unsupported(format!("{}: {other}", file_name(path))),
-        })
-    };
-    let maps = [read(&paths[0])?, read(&paths[1])?, read(&paths[2])?];
+/// Replaces the maps of Bp and Bt, or of their errors, by those along x and y. `along` takes the westward and
+/// northward parts of an axis, and the two values. It gives the largest angle between y and north, in degrees.
+fn turn(placement: &Placement, [bp, bt]: &mut [Array2<f64>; 2], along: fn([f64; 2], [f64; 2]) -> f64) -> f64 {
+    let largest_sine = Zip::indexed(bp).and(bt).fold(0.0, |largest: f64, (i, j), bp, bt| {
+        let [x, y] = placement.directions([i as f64, j as f64]);
+        (*bp, *bt) = (along(x, [*bp, *bt]), along(y, [*bp, *bt]));
+        largest.max(y[0].abs())
+    });
+    largest_sine.asin().to_degrees()
+}
+
+/// Takes the maps along x, y and z, and checks that they belong together.
+fn components(maps: [Named; 3]) -> Result<VectorMagnetogram, Error> {
+    let names = maps.each_ref().map(|(name, _)| name.clone());
+    let [x, y, z] = maps.map(|(name, map)| map.map_err(|error| error.in_file(name)));
+    let maps = [x?, y?, z?];
     for (first, second) in [(0, 2), (1, 2), (0, 1)] {
         let (one, other) = (&maps[first], &maps[second]);
         let is_copy = one.values() == other.values() && one.values().iter().any(|&value| value != 0.0);
@@ -238,7 +267,7 @@ fn components(paths: &[PathBuf; 3]) -> Result<VectorMagnetogram, Error> {
             .or_else(|| differ("units", one.field_unit(), other.field_unit()))
             .or_else(|| is_copy.then(|| "they hold the same values".into()));
         if let Some(cause) = cause {
-            let [one, other] = [first, second].map(|index| file_name(&paths[index]));
+            let [one, other] = [first, second].map(|index| &names[index]);
             return Err(Error::Unsupported(format!(
                 "{one} and {other} do not belong together: {cause}; give the three components of one record"
             )));
