@@ -10,7 +10,7 @@
 use std::array::from_fn;
 
 use ndarray::{Array2, Array3, ArrayViewMut3, aview_mut1, aview1, s};
-use potbox_grid::columns::{Columns, Scalar, Storage, dot};
+use potbox_grid::columns::{Columns, Integrals, Scalar, Storage, dot};
 use potbox_grid::stencil::derivatives;
 use potbox_grid::{Axis, Face, FieldView, Grid, Quadrature, Side};
 use potbox_runtime::parallel::for_each_with_scratch;
@@ -22,9 +22,18 @@ use crate::real::Real;
 use crate::transform::Direction::ToModes;
 use crate::transform::Transform;
 
-/// For P and for J, ∫|∇ψ|² and ∫∇ψ·F, and then ∫P·F. It is `None` on a grid that is stretched, or has an axis with no
-/// two inner nodes. It spoils `scratch`.
-pub fn second_order_split(field: FieldView, scratch: &mut Scalar) -> Option<[[f64; 3]; 2]> {
+/// The integrals of the gradient part ∇ψ (first) and the whole (second), for the potential field and for the rest.
+#[derive(Debug, Clone, Copy, PartialEq)]
+pub struct GradientParts {
+    /// Of Bp.
+    pub potential: Integrals,
+    /// Of Bj = B − Bp.
+    pub current: Integrals,
+}
+
+/// The split with every step of second order, of a field whose ∫B² by the trapezoid rule is `total`. It is `None` on a
+/// grid that is stretched, or has an axis with no two inner nodes.
+pub fn second_order_split(field: FieldView, total: f64, scratch: &mut Scalar) -> Option<GradientParts> {
     let grid = field.grid();
     if !grid.is_uniform() || grid.shape().iter().any(|&nodes| nodes < 4) {
         return None;
@@ -42,7 +51,11 @@ pub fn second_order_split(field: FieldView, scratch: &mut Scalar) -> Option<[[f6
         let squares = trapezoid.plane(face.axis(), inward(field, face, 0).pow2().view()).ok()?;
         sums[0][2] += 0.5 * grid.spacing()[face.axis().index()] * squares;
     }
-    Some(sums)
+    // The last of each is ∫P·F, and J² = B² − P² − 2 P·J.
+    let [potential, mut current] =
+        sums.map(|[first_squared, product, second_squared]| Integrals { first_squared, product, second_squared });
+    current.second_squared = total - potential.second_squared - 2.0 * current.second_squared;
+    Some(GradientParts { potential, current })
 }
 
 /// The component along the inward normal of a face, on a plane that lies `depth` nodes in.

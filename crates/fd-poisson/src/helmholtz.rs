@@ -1,10 +1,10 @@
-//! The gradient part of a field that is given by lines, for a budget.
+//! Helmholtz's split of a field into a solenoidal part and a gradient ∇ψ. Only ψ is stored.
 
-use potbox_grid::columns::{Columns, Scalar, Smoothness};
+use potbox_grid::columns::{Columns, Gradient, Scalar, Smoothness};
 use potbox_grid::stencil::Stencil;
 use potbox_grid::{Axis, Error, Grid, NormalField};
 
-pub use crate::centred::second_order_split;
+pub use crate::centred::{GradientParts, second_order_split};
 pub use crate::laplacian::Spectrum;
 use crate::laplacian::{Laplacian, Source};
 use crate::mirror::{Mirror, Parity};
@@ -41,8 +41,8 @@ pub fn potential_of_faces(poisson: &Poisson, faces: &NormalField, phi: &mut Scal
 pub struct Projection {
     laplacian: Laplacian,
     divergence: [Stencil; 3],
-    /// The stencils that give the gradient part from ψ. They are zero on the faces.
-    pub gradient: [Stencil; 3],
+    /// They are zero on the faces.
+    gradient: [Stencil; 3],
 }
 
 impl Projection {
@@ -68,6 +68,11 @@ impl Projection {
         });
         let divergence = Axis::ALL.map(|axis| Stencil::from_rows(mirror(axis, Parity::Odd).derivative()));
         Ok(Self { laplacian: Laplacian::in_modes(grid, modes), divergence, gradient })
+    }
+
+    /// The gradient part, from the ψ that [`solve`](Self::solve) wrote.
+    pub fn gradient_part<'a>(&self, psi: &'a Scalar) -> Gradient<'a> {
+        psi.gradient(1.0, &self.gradient, None)
     }
 
     /// Writes the ψ whose gradient is the gradient part of `field`.

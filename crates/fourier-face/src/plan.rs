@@ -45,7 +45,11 @@ impl Plan {
 
     fn new(grid: &Grid, tolerance: f64, with_tail: bool) -> Result<Self, Error> {
         Self::check_tolerance(tolerance)?;
-        potbox_grid::Error::check_uniform(grid, "a cosine series", "use the high-order or finite-difference method")?;
+        let fix = match with_tail {
+            true => "use potbox::Solver or potbox_fd_poisson::Galerkin, which take stretched grids",
+            false => "use the high-order or finite-difference method",
+        };
+        potbox_grid::Error::check_uniform(grid, "a cosine series", fix)?;
         let modes: Vec<Modes> =
             Axis::ALL.par_iter().map(|&axis| Modes::new(grid, axis, with_tail.then_some(tolerance))).collect();
         let rates_of = |axis: &Axis| {

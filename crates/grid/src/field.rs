@@ -64,6 +64,16 @@ impl Field {
         self.values.multi_slice_mut((s![0, .., .., ..], s![1, .., .., ..], s![2, .., .., ..])).into()
     }
 
+    /// See [`FieldView::plus`].
+    pub fn plus<'b>(&self, other: impl Into<FieldView<'b>>) -> Result<Field, Error> {
+        self.view().plus(other)
+    }
+
+    /// See [`FieldView::minus`].
+    pub fn minus<'b>(&self, other: impl Into<FieldView<'b>>) -> Result<Field, Error> {
+        self.view().minus(other)
+    }
+
     /// Replaces this field by `total` less it, in place.
     pub fn subtract_from(&mut self, total: FieldView) -> Result<(), Error> {
         self.grid.check_matches(total.grid())?;
@@ -154,4 +164,25 @@ impl<'a> From<&FieldView<'a>> for FieldView<'a> {
 
 fn split(values: ArrayView4<'_, f64>) -> [ArrayView3<'_, f64>; 3] {
     [0, 1, 2].map(|component| values.index_axis_move(ndarray::Axis(0), component))
+}
+
+impl FieldView<'_> {
+    /// This field plus another on the same grid.
+    pub fn plus<'b>(&self, other: impl Into<FieldView<'b>>) -> Result<Field, Error> {
+        self.plus_times(1.0, other.into())
+    }
+
+    /// This field less another on the same grid, as in Bj = B − Bp.
+    pub fn minus<'b>(&self, other: impl Into<FieldView<'b>>) -> Result<Field, Error> {
+        self.plus_times(-1.0, other.into())
+    }
+
+    fn plus_times(&self, factor: f64, other: FieldView) -> Result<Field, Error> {
+        self.grid.check_matches(other.grid())?;
+        let mut sum = Field::zeros(&self.grid)?;
+        for ((sum, own), other) in sum.components_mut().into_iter().zip(self.components).zip(other.components) {
+            Zip::from(sum).and(own).and(other).par_for_each(|sum, own, other| *sum = own + factor * other);
+        }
+        Ok(sum)
+    }
 }

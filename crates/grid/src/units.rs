@@ -150,6 +150,13 @@ impl Units {
         self.length
     }
 
+    /// The factor that turns a quantity of B^`field` L^`length` into Gaussian units. A field of unknown unit is taken
+    /// to be in gauss. With no unit of length the factor is 1.
+    pub fn to_gaussian(&self, field: i32, length: i32) -> f64 {
+        let gauss = self.field.map_or(1.0, FieldUnit::in_gauss);
+        self.length.map_or(1.0, |unit| gauss.powi(field) * unit.in_cm().powi(length))
+    }
+
     /// The unit of the field's values.
     pub fn field(&self) -> Option<FieldUnit> {
         self.field

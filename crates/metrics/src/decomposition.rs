@@ -1,11 +1,9 @@
 //! The energy that a field's divergence carries (Valori et al. 2013).
 
 use ndarray::ArrayView3;
-use potbox_grid::columns::{Difference, Rule, Scalar};
+use potbox_grid::columns::{Difference, Integrals, Rule, Scalar, over_box};
 use potbox_grid::stencil::derivatives;
 use potbox_grid::{Differences, Error, FieldView, Quadrature};
-
-use crate::products::over_box;
 
 /// The energy of B = Bp + Bj, with each of the two split into a solenoidal part and a gradient. The five terms add up
 /// to the total energy.
@@ -32,7 +30,19 @@ impl Decomposition {
         let [gradient, current_gradient] = scalars.each_ref().map(|scalar| scalar.gradient(1.0, &stencils, None));
         let potential = over_box(&Difference(&gradient, &current_gradient), &Difference(&field, &current_part), &rule);
         let current = over_box(&current_gradient, &current_part, &rule);
-        Ok(decomposition(over_box(&field, &field, &rule)[0], potential, current))
+        Ok(Self::from_integrals(over_box(&field, &field, &rule).product, potential, current))
+    }
+
+    /// From the `total` ∫B², and for each of Bp and Bj the integrals of its gradient part (first) and itself (second).
+    pub fn from_integrals(total: f64, potential: Integrals, current: Integrals) -> Self {
+        let solenoidal = |part: Integrals| part.second_squared - 2.0 * part.product + part.first_squared;
+        Self {
+            total,
+            potential_solenoidal: solenoidal(potential),
+            current_solenoidal: solenoidal(current),
+            potential_gradient: potential.first_squared,
+            current_gradient: current.first_squared,
+        }
     }
 
     /// Ep,s over E: the solenoidal part of the potential field.
@@ -74,17 +84,5 @@ impl Decomposition {
 
     fn share(&self, energy: f64) -> f64 {
         if self.total == 0.0 { 0.0 } else { energy / self.total }
-    }
-}
-
-/// From ∫B², and for each of Bp and Bj the integrals of its gradient part squared, of that times it, and of it squared.
-pub fn decomposition(total: f64, potential: [f64; 3], current: [f64; 3]) -> Decomposition {
-    let solenoidal = |[gradient, shared, whole]: [f64; 3]| whole - 2.0 * shared + gradient;
-    Decomposition {
-        total,
-        potential_solenoidal: solenoidal(potential),
-        current_solenoidal: solenoidal(current),
-        potential_gradient: potential[0],
-        current_gradient: current[0],
     }
 }

@@ -8,19 +8,20 @@ use potbox_grid::{Axis, Differences, FieldView, Grid};
 
 /// The mean over the cells of |∮B·dS| / ∮|B| dS, with each side's value the mean of its four corners.
 pub fn fractional_flux<'a>(field: impl Into<FieldView<'a>>) -> f64 {
-    measure(field.into(), [true, false, false]).fractional_flux
+    measure(field.into(), Wanted { flux: true, ..Wanted::default() }).fractional_flux
 }
 
 /// Σ(|J × B|/|B|) / Σ|J| over the nodes: the sine of the current-weighted angle between J = ∇×B and B.
 ///
 /// It is 0 for a force-free field. For a potential field J is numerical noise, and the figure means nothing.
 pub fn current_weighted_sine<'a>(field: impl Into<FieldView<'a>>) -> f64 {
-    measure(field.into(), [false, true, false]).sine
+    measure(field.into(), Wanted { sine: true, ..Wanted::default() }).sine
 }
 
 /// Both figures, and both as the literature computes them: by centred differences, over the nodes inside the box
 /// where B is not zero.
-#[derive(Debug, Clone, Copy)]
+#[derive(Debug, Clone, Copy, PartialEq)]
+#[non_exhaustive]
 pub struct Diagnostics {
     /// See [`fractional_flux`].
     pub fractional_flux: f64,
@@ -35,15 +36,22 @@ pub struct Diagnostics {
 impl Diagnostics {
     /// All four from one pass over the field.
     pub fn of(field: FieldView) -> Self {
-        measure(field, [true; 3])
+        measure(field, Wanted { flux: true, sine: true, published: true })
     }
 }
 
 /// A sum and what it is divided by, each by height.
 type Ratio = [Vec<f64>; 2];
 
-/// Finds the flux, the sine or the published pair, as asked. The others are 0.
-fn measure(field: FieldView, [with_flux, with_sine, as_published]: [bool; 3]) -> Diagnostics {
+/// Which figures a pass finds. The others are 0.
+#[derive(Clone, Copy, Default)]
+struct Wanted {
+    flux: bool,
+    sine: bool,
+    published: bool,
+}
+
+fn measure(field: FieldView, wanted: Wanted) -> Diagnostics {
     let (grid, [nx, ny, nz]) = (field.grid(), field.grid().shape());
     let (fine, centred) = (derivatives(grid, Differences::DEFAULT_ORDER), derivatives(grid, 2));
     let widths = Axis::ALL.map(|axis| grid.widths(axis));
@@ -62,16 +70,16 @@ fn measure(field: FieldView, [with_flux, with_sine, as_published]: [bool; 3]) ->
                 let [own, next] = [i, (i + 1).min(nx - 1)]
                     .map(|i| Axis::ALL.map(|c| field.column(c, [i, j], scratches.next().expect("there are six"))));
                 line.measure(own);
-                if with_flux && i + 1 < nx {
+                if wanted.flux && i + 1 < nx {
                     line.join(own, next);
                     if j > 0 {
                         line.add_cells([per_cell[0][i], per_cell[1][j - 1]], &per_cell[2], flux);
                     }
                 }
-                if with_sine {
+                if wanted.sine {
                     line.add_currents(field, &fine, [i, j], own, false, sine);
                 }
-                if as_published && (1..nx - 1).contains(&i) && (1..ny - 1).contains(&j) {
+                if wanted.published && (1..nx - 1).contains(&i) && (1..ny - 1).contains(&j) {
                     line.add_currents(field, &centred, [i, j], own, true, published_sine);
                     let [divergence, scratch, ..] = &mut line.slopes;
                     field.divergence(&centred, [i, j], &mut divergence[..nz], scratch);

@@ -3,10 +3,8 @@
 use std::f64::consts::PI;
 
 use ndarray::{Array1, Array2, ArrayView1, ArrayView3};
-use potbox_grid::columns::Rule;
+use potbox_grid::columns::{Difference, Integrals, Products, Rule, over_box};
 use potbox_grid::{Axis, Error, Face, FieldView, Quadrature};
-
-use crate::products::{Products, over_box};
 
 /// ∫B²/8π over the box (Eq. 32).
 pub fn energy<'a>(field: impl Into<FieldView<'a>>) -> f64 {
@@ -24,8 +22,23 @@ pub fn helicity<'a, 'b>(
     Ok(product(vector_potential, field))
 }
 
+/// The relative helicity ∫(A + Ap)·(B − Bp) of Finn and Antonsen, from (A, B) and (Ap, Bp).
+///
+/// It is the same in all gauges if both fields are solenoidal and have the same B·n. `potbox-vecpot` gives A and Ap.
+pub fn relative_helicity(
+    (vector_potential, field): (FieldView, FieldView),
+    (reference_potential, reference): (FieldView, FieldView),
+) -> Result<f64, Error> {
+    let grid = field.grid();
+    [vector_potential.grid(), reference_potential.grid(), reference.grid()]
+        .into_iter()
+        .try_for_each(|other| grid.check_matches(other))?;
+    let (current, rule) = (Difference(&field, &reference), Rule::new(grid, Quadrature::DEFAULT_DEGREE));
+    Ok(over_box(&vector_potential, &current, &rule).product + over_box(&reference_potential, &current, &rule).product)
+}
+
 fn product(a: FieldView, b: FieldView) -> f64 {
-    over_box(&a, &b, &Rule::new(a.grid(), Quadrature::DEFAULT_DEGREE))[1]
+    over_box(&a, &b, &Rule::new(a.grid(), Quadrature::DEFAULT_DEGREE)).product
 }
 
 /// The energy of a force-free field from its values on the faces, by the virial theorem (Eq. 33).
@@ -75,7 +88,17 @@ impl EnergyProfiles {
     pub fn new(field: FieldView, current_part: FieldView) -> Result<Self, Error> {
         field.grid().check_matches(current_part.grid())?;
         let rule = Rule::new(field.grid(), Quadrature::DEFAULT_DEGREE);
-        Ok(profiles_by_rule(Products::of(&current_part, &field, &[&rule])).swap_remove(0))
+        Ok(Self::from_integrals(Products::of(&current_part, &field, &[&rule]).by_height().swap_remove(0), &rule))
+    }
+
+    /// From the integrals of Bj (first) and B (second) over each plane by a rule.
+    pub fn from_integrals(planes: Integrals<Array1<f64>>, rule: &Rule) -> Self {
+        // B² − Bp² = 2 B·Bj − Bj², without the cancellation.
+        let free = 2.0 * planes.product - &planes.first_squared;
+        Self {
+            profiles: [planes.second_squared, free, planes.first_squared].map(|profile| profile / (8.0 * PI)),
+            weights: rule.weights[2].clone().into(),
+        }
     }
 
     /// ∬B²/8π on each horizontal plane.
@@ -97,14 +120,4 @@ impl EnergyProfiles {
     pub fn integrals(&self) -> [f64; 3] {
         self.profiles.each_ref().map(|profile| profile.dot(&self.weights))
     }
-}
-
-/// The profiles by each rule, from the products of Bj and B.
-pub fn profiles_by_rule(products: Products) -> Vec<EnergyProfiles> {
-    let with_weights = |(rule, [current, shared, total]): (&Rule, [Array1<f64>; 3])| EnergyProfiles {
-        // B² − Bp² = 2 B·Bj − Bj², without the cancellation.
-        profiles: [total, 2.0 * shared - &current, current].map(|profile| profile / (8.0 * PI)),
-        weights: rule.weights[2].clone().into(),
-    };
-    products.by_height().into_iter().map(with_weights).collect()
 }

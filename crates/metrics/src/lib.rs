@@ -16,20 +16,13 @@
 //! # Ok::<(), potbox_grid::Error>(())
 //! ```
 
-mod bars;
-mod change;
 mod decomposition;
 mod diagnostics;
 mod energy;
 mod errors;
-mod evidence;
-#[doc(hidden)]
-pub mod for_budget;
-mod periodicity;
-mod products;
 
 pub use decomposition::Decomposition;
-pub use diagnostics::{current_weighted_sine, fractional_flux};
-pub use energy::{EnergyProfiles, energy, helicity, surface_energy, virial_energy};
+pub use diagnostics::{Diagnostics, current_weighted_sine, fractional_flux};
+pub use energy::{EnergyProfiles, energy, helicity, relative_helicity, surface_energy, virial_energy};
 pub use errors::{Region, RelativeErrors, Summary, potential_error};
 pub use potbox_grid as grid;

@@ -3,7 +3,7 @@
 use std::sync::{Arc, OnceLock};
 
 use ndarray::{Array2, ArrayView2};
-use potbox_compensate::{CompensatingField, NetFlux};
+use potbox_compensate::{Compensated, NetFlux};
 use potbox_fd_poisson::{Galerkin, Poisson};
 use potbox_fourier_face::{FaceTransform, Plan, Series};
 use potbox_grid::{Axis, Face, Grid, NormalField, memory};
@@ -64,11 +64,7 @@ impl Engine {
             Engine::Transform(plan) => (plan, None),
             Engine::Spline(plan, splines) => (plan, Some(splines)),
             Engine::Nodal(nodal) => {
-                let weights = nodal.flux_weights(faces)?;
-                let net_flux = NetFlux::of(faces, |face, values| {
-                    let [u, v] = face.axis().others().map(|axis| &weights[axis.index()]);
-                    u.dot(&values.dot(v))
-                });
+                let net_flux = NetFlux::by_weights(faces, &nodal.flux_weights(faces)?);
                 return Ok(Solved { faces: net_flux.remove_from(faces), net_flux, form: Form::Nodal(nodal.clone()) });
             }
         };
@@ -77,19 +73,13 @@ impl Engine {
             None => plan.transform(face, faces.face(face)).map(FaceRule::Transform),
         };
         let rules: Vec<FaceRule> = Face::ALL.par_iter().map(rule).collect::<Result<_, _>>()?;
-        let flux_through = |face: Face, values: ArrayView2<f64>| {
-            let area: f64 = face.axis().others().map(|axis| plan.grid().lengths()[axis.index()]).iter().product();
-            area * rules[face.index()].mean(values).expect("the faces match the grid")
-        };
-        let net_flux = NetFlux::of(faces, flux_through);
-        let faces = net_flux.remove_from(faces);
+        let Compensated { net_flux, faces, field, .. } =
+            Compensated::new(faces, |face, values| rules[face.index()].mean(values))?;
         let mut coefficients: [Array2<f64>; 6] = Default::default();
         coefficients.par_iter_mut().zip(Face::ALL).try_for_each(|(coefficients, face)| {
             rules[face.index()].coefficients(faces.face(face)).map(|found| *coefficients = found)
         })?;
-        let compensation =
-            CompensatingField::new(plan.grid(), Face::ALL.map(|face| flux_through(face, faces.face(face))));
-        let series = Series::new(plan, coefficients, faces.peak())?.with_background(compensation.polynomials());
+        let series = Series::new(plan, coefficients, faces.peak())?.with_background(field.polynomials());
         let series = series.with_origin(faces.grid().origin())?;
         Ok(Solved { faces, net_flux, form: Form::Series(Box::new(series)) })
     }

@@ -25,7 +25,6 @@
 //! ```
 
 mod budget;
-mod clean;
 mod engine;
 mod error;
 mod lines;
@@ -33,13 +32,14 @@ mod nodal;
 mod options;
 mod solution;
 mod solver;
-mod warning;
 
-pub use budget::{Budget, ErrorSource, Estimate, HeightProfiles, SecondOrder, Solenoidal, budget, budget_of_samples};
-pub use clean::{Cleaning, clean};
+pub use budget::{budget, budget_of_samples, clean};
 pub use error::Error;
 pub use lines::line_helicity;
 pub use options::{Gauge, Method};
+pub use potbox_budget::{
+    Budget, Cleaning, ErrorSource, Estimate, HeightProfiles, SecondOrder, Solenoidal, Values, Warning,
+};
 pub use potbox_compensate::NetFlux;
 pub use potbox_field_lines as field_lines;
 pub use potbox_force_free as force_free;
@@ -50,4 +50,3 @@ pub use potbox_grid::{
 pub use potbox_metrics as metrics;
 pub use solution::Solution;
 pub use solver::Solver;
-pub use warning::Warning;

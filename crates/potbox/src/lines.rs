@@ -4,7 +4,7 @@ use potbox_field_lines::{Helicity, Limits, LineFlux};
 use potbox_grid::{Face, Field, FieldView, NormalField};
 use potbox_vecpot::DeVore;
 
-use crate::clean::clean;
+use crate::budget::clean;
 use crate::error::Error;
 use crate::options::Method;
 use crate::solver::Solver;

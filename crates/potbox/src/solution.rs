@@ -3,6 +3,7 @@
 use std::sync::{Arc, OnceLock};
 
 use ndarray::{Array3, ArrayViewMut3, Zip};
+use potbox_budget::Warning;
 use potbox_compensate::NetFlux;
 use potbox_fourier_face::Series;
 use potbox_grid::{Face, Field, Grid, NormalField, interpolate, memory};
@@ -12,7 +13,6 @@ use crate::engine::{Engine, Form, Solved};
 use crate::error::Error;
 use crate::nodal::get_or_compute;
 use crate::options::{Gauge, Method};
-use crate::warning::Warning;
 
 /// A potential field, ready to be evaluated on the grid or at points. B = −∇φ = ∇×A.
 ///
@@ -60,7 +60,7 @@ impl Solution {
 
     /// Reasons to distrust the solution.
     pub fn warnings(&self) -> Vec<Warning> {
-        Warning::about_flux(&self.net_flux).into_iter().chain(Warning::about_grid(self.grid())).collect()
+        Warning::about_potential_field(&self.net_flux, self.grid())
     }
 
     /// φ on the nodes. Its constant is arbitrary, and differs between methods.

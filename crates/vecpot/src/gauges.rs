@@ -14,11 +14,20 @@ const SAMPLED_SHEETS: usize = 40;
 /// Beyond this many sheets from a face, all rules have the same weights.
 const NEAR_A_FACE: usize = 12;
 
-/// For each rule and each face's gauge, ∫A·C with A the vector potential of C itself, and with A that of `source`.
+/// ∫A·C in one gauge, for two choices of A.
+#[derive(Debug, Clone, Copy, PartialEq)]
+pub struct Linkings {
+    /// With A the vector potential of C itself.
+    pub own: f64,
+    /// With A that of the source.
+    pub with_source: f64,
+}
+
+/// For each rule, the linkings of the field C in the gauge of each of [`Face::ALL`].
 ///
 /// The rules after the first serve to judge its error. On a large grid, their change from it is sampled. The
-/// visitor sees every line of both fields on the way, which spares it a pass of its own.
-pub fn helicities(rules: &[&Rule], field: Bounded, source: Bounded, visit: Visitor) -> Vec<[[f64; 2]; 6]> {
+/// visitor sees every column of both fields on the way, which spares it a pass of its own.
+pub fn helicities(rules: &[&Rule], field: Bounded, source: Bounded, visit: Visitor) -> Vec<[Linkings; 6]> {
     let mut by_axis = along(rules, field, source, &[Axis::X], None);
     by_axis.extend(along(rules, field, source, &[Axis::Y, Axis::Z], Some(visit)));
     (0..rules.len())
@@ -33,7 +42,7 @@ pub(crate) fn along(
     (source, source_faces): Bounded,
     axes: &[Axis],
     visit: Option<Visitor>,
-) -> Vec<Vec<[[f64; 2]; 2]>> {
+) -> Vec<Vec<[Linkings; 2]>> {
     let (grid, across) = (field.grid(), axes[0].others()[0].index());
     let (sheets, nodes) = (grid.shape()[across], grid.shape()[1 - across]);
     let transposed = |&w: &Axis| rules.iter().map(|rule| Transposed::new(rule, w)).collect();
@@ -65,7 +74,7 @@ pub(crate) fn along(
 }
 
 /// Adds up the sheets of one axis, with what A has on the face that it starts from.
-fn over_sheets(rules: &[&Rule], faces: [&NormalField; 2], w: Axis, sheets: &[&[Sheet]]) -> Vec<[[f64; 2]; 2]> {
+fn over_sheets(rules: &[&Rule], faces: [&NormalField; 2], w: Axis, sheets: &[&[Sheet]]) -> Vec<[Linkings; 2]> {
     let [u, v] = w.others();
     // By sheet, for each rule, side and source. A sheet that a rule skipped has NaN.
     let by_sheet = |task: usize| -> Vec<f64> {
@@ -97,7 +106,8 @@ fn over_sheets(rules: &[&Rule], faces: [&NormalField; 2], w: Axis, sheets: &[&[S
         };
         rules[rule].weights[u.index()].iter().enumerate().map(|(index, weight)| weight * value(index)).sum()
     };
-    (0..rules.len()).map(|rule| [[0, 1], [2, 3]].map(|tasks| tasks.map(|task| integral(rule, task)))).collect()
+    let linkings = |rule, task| Linkings { own: integral(rule, task), with_source: integral(rule, task + 1) };
+    (0..rules.len()).map(|rule| [0, 2].map(|task| linkings(rule, task))).collect()
 }
 
 /// The sheet that stands in for this one. The choice is the same from both ends.

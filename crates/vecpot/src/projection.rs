@@ -12,6 +12,6 @@ impl DeVore {
         self.grid.check_matches(field.grid())?;
         self.grid.check_matches(other.grid())?;
         let (source, other) = ((&field as _, &NormalField::of(field)), (&other as _, &NormalField::of(other)));
-        Ok(gauges::along(&[&self.rule], other, source, &[axis], None)[0][0].map(|[_, mixed]| mixed))
+        Ok(gauges::along(&[&self.rule], other, source, &[axis], None)[0][0].map(|linkings| linkings.with_source))
     }
 }

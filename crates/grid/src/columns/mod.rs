@@ -1,11 +1,13 @@
 //! Fields that are computed one vertical line of nodes at a time, and never stored whole. A budget needs many such
 //! fields, but only their integrals.
 
+mod products;
 mod rule;
 mod scalar;
 mod smoothness;
 mod source;
 
+pub use products::{Integrals, Products, over_box};
 pub use rule::Rule;
 pub use scalar::{Gradient, Scalar, Storage};
 pub use smoothness::Smoothness;

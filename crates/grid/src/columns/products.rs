@@ -4,14 +4,27 @@ use std::array::from_fn;
 use std::sync::{Mutex, PoisonError};
 
 use ndarray::{Array1, aview1};
-use potbox_grid::Grid;
-use potbox_grid::columns::{Columns, Pair, Rule, for_each_column};
 use potbox_runtime::simd::vectorised;
+
+use super::rule::Rule;
+use super::source::{Columns, Pair, for_each_column};
+use crate::Grid;
 
 /// Weights that differ by less than this share are the same, apart from rounding.
 const SAME: f64 = 1e-14;
 
-/// The integrals of a·a, a·b and b·b over every horizontal plane, by several rules, in the making.
+/// The integrals of the products of two fields a and b: over the box, or as arrays over every horizontal plane.
+#[derive(Debug, Clone, Copy, PartialEq)]
+pub struct Integrals<T = f64> {
+    /// ∫a·a
+    pub first_squared: T,
+    /// ∫a·b
+    pub product: T,
+    /// ∫b·b
+    pub second_squared: T,
+}
+
+/// The [`Integrals`] over every horizontal plane, by several rules, in the making.
 #[derive(Debug)]
 pub struct Products<'a> {
     rules: &'a [&'a Rule],
@@ -28,7 +41,7 @@ impl<'a> Products<'a> {
     }
 
     /// All the lines of two fields.
-    pub(crate) fn of(a: &dyn Columns, b: &dyn Columns, rules: &'a [&'a Rule]) -> Self {
+    pub fn of(a: &dyn Columns, b: &dyn Columns, rules: &'a [&'a Rule]) -> Self {
         let products = Self::new(a.grid(), rules);
         for_each_column([a, b], &|at, lines| products.add(at, lines));
         products
@@ -44,22 +57,28 @@ impl<'a> Products<'a> {
         sums.iter_mut().zip(self.rules).for_each(|(sums, rule)| add_line(sums, weight(rule), lines));
     }
 
-    /// For each rule, the three integrals over every horizontal plane.
-    pub(crate) fn by_height(self) -> Vec<(&'a Rule, [Array1<f64>; 3])> {
+    /// For each rule, the integrals over every horizontal plane.
+    pub fn by_height(self) -> Vec<Integrals<Array1<f64>>> {
         let slabs: Vec<_> =
             self.slabs.into_iter().map(|slab| slab.into_inner().unwrap_or_else(PoisonError::into_inner)).collect();
         let total = |rule: usize, n: usize| {
             let lines = slabs.iter().flat_map(|slab| [&slab[rule][n], &slab[self.rules.len()][n]]);
             lines.fold(Array1::zeros(slabs[0][0][0].len()), |sum, line| sum + aview1(line))
         };
-        self.rules.iter().enumerate().map(|(index, &rule)| (rule, from_fn(|n| total(index, n)))).collect()
+        let of_rule =
+            |rule| Integrals { first_squared: total(rule, 0), product: total(rule, 1), second_squared: total(rule, 2) };
+        (0..self.rules.len()).map(of_rule).collect()
     }
 
-    /// For each rule, ∫a·a, ∫a·b and ∫b·b over the box.
-    pub fn over_box(self) -> Vec<[f64; 3]> {
-        let integrate =
-            |(rule, profiles): (&Rule, [Array1<f64>; 3])| profiles.map(|by| by.dot(&aview1(&rule.weights[2])));
-        self.by_height().into_iter().map(integrate).collect()
+    /// For each rule, the integrals over the box.
+    pub fn over_box(self) -> Vec<Integrals> {
+        let integrate = |(rule, planes): (&&Rule, Integrals<Array1<f64>>)| {
+            let [first_squared, product, second_squared] =
+                [planes.first_squared, planes.product, planes.second_squared]
+                    .map(|planes| planes.dot(&aview1(&rule.weights[2])));
+            Integrals { first_squared, product, second_squared }
+        };
+        self.rules.iter().zip(self.by_height()).map(integrate).collect()
     }
 }
 
@@ -80,6 +99,6 @@ fn add_line([aa, ab, bb]: &mut [Vec<f64>; 3], weight: f64, lines: Pair) {
 }
 
 /// ∫a·a, ∫a·b and ∫b·b over the box.
-pub fn over_box(a: &dyn Columns, b: &dyn Columns, rule: &Rule) -> [f64; 3] {
+pub fn over_box(a: &dyn Columns, b: &dyn Columns, rule: &Rule) -> Integrals {
     Products::of(a, b, &[rule]).over_box()[0]
 }

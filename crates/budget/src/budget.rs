@@ -1,44 +1,21 @@
 //! Free energy and relative helicity, with their errors and the diagnostics of the field.
 
-mod estimate;
-mod measure;
-mod profiles;
-mod second_order;
-mod solenoidal;
-
-use potbox_compensate::NetFlux;
-use potbox_grid::{Axis, Centring, Face, FieldView, NormalField, Quadrature, Samples, Units};
+use potbox_grid::{Axis, Error, Face, FieldView, Quadrature, Units};
 use potbox_metrics::Decomposition;
-use potbox_metrics::for_budget::{Diagnostics, Errors, Evidence, Quantity, bars, faces_match};
 
-pub use estimate::{ErrorSource, Estimate};
-pub use profiles::HeightProfiles;
-pub use second_order::SecondOrder;
-pub use solenoidal::Solenoidal;
-
-use crate::error::Error;
-use crate::options::Method;
-use crate::solver::Solver;
+use crate::estimate::{Estimate, Estimates};
+use crate::measure::Measured;
+use crate::periodicity::faces_match;
+use crate::profiles::HeightProfiles;
+use crate::second_order::SecondOrder;
+use crate::solenoidal::Solenoidal;
+use crate::values::{Quantity, ratio};
 use crate::warning::Warning;
-use estimate::{Estimates, ratio};
-use measure::Measured;
 
 /// The second-order Ediv/E above which the helicity of the field as given is not reliable.
 const DIVERGENCE_LIMIT: f64 = 0.05;
 /// Opposite faces match if they differ by less than this share of the field, or by a few resampling errors.
 const PERIODIC_WITHIN: f64 = 1e-3;
-
-/// The budget of a field by the default method. For many fields on one grid, use [`Solver::budget`].
-pub fn budget<'a>(field: impl Into<FieldView<'a>>, units: Units) -> Result<Budget, Error> {
-    let field = field.into();
-    Solver::new(field.grid(), Method::default())?.budget(field, units)
-}
-
-/// The same for a simulation's values in cells, or on their faces. The bars include the error of moving them.
-pub fn budget_of_samples(samples: &Samples, units: Units) -> Result<Budget, Error> {
-    let (field, error) = samples.to_nodes()?;
-    Solver::new(field.grid(), Method::default())?.budget_resampled(field.view(), units, samples.centring(), error)
-}
 
 /// The energies and helicities of a field B, with Bp its potential field and Bj = B − Bp.
 ///
@@ -62,77 +39,17 @@ pub struct Budget {
     warnings: Vec<Warning>,
 }
 
-impl Solver {
-    /// The budget of a field on this solver's grid. For a sub-box, plan for [`FieldView::crop`] of the field.
-    pub fn budget<'a>(&self, field: impl Into<FieldView<'a>>, units: Units) -> Result<Budget, Error> {
-        self.budget_resampled(field.into(), units, Centring::Nodes, 0.0)
-    }
-
-    /// The budget of a field that [`Samples::to_nodes`] made from values of this centring, with the `error` that it gave.
-    pub fn budget_resampled(
-        &self,
-        field: FieldView,
-        units: Units,
-        centring: Centring,
-        error: f64,
-    ) -> Result<Budget, Error> {
-        self.grid().check_matches(field.grid())?;
-        // Every pass reads vertical lines. If those are strided, one copy is far cheaper.
-        let strided = field.components().iter().any(|component| component.stride_of(Axis::Z.into()) != 1);
-        let copy = strided.then(|| field.to_field()).transpose()?;
-        let field = copy.as_ref().map_or(field.reborrow(), |copy| copy.view());
-
-        let mut measured = Measured::new(self, field, error)?;
-        let (mut as_given, mut solenoidal) = estimates(&measured.evidence, units);
-        if self.method() != Method::HighOrder {
-            // Only the high-order method's bars are calibrated, so the others' are measured from its values.
-            let best = Solver::with_tolerance(self.grid(), Method::HighOrder, self.tolerance())?;
-            let better = estimates(&measure::evidence(&best, field, error)?, units);
-            (as_given, solenoidal) = (as_given.judged_by(&better.0), solenoidal.judged_by(&better.1));
-        }
-        if centring == Centring::Faces {
-            // This quadrature gives each face of the box exactly the flux of its cells.
-            measured.net_flux = NetFlux::by_quadrature(&NormalField::of(field));
-        }
-        Budget::new(field, &measured, units, as_given, Solenoidal(solenoidal))
-    }
-}
-
-/// What turns a flux and an energy in grid units into Gaussian units.
-fn scales(units: Units) -> (f64, f64) {
-    let Some(cm) = units.length().map(|unit| unit.in_cm()) else { return (1.0, 1.0) };
-    let gauss = units.field().map_or(1.0, |unit| unit.in_gauss());
-    (gauss * cm * cm, gauss * gauss * cm.powi(3))
-}
-
-/// The estimates of the field as given, and of its solenoidal part.
-fn estimates(evidence: &Evidence, units: Units) -> (Estimates, Estimates) {
-    let (flux_scale, energy_scale) = scales(units);
-    let both = Quantity::ALL.map(|quantity| {
-        let (scale, unit) = if quantity.is_energy() { (energy_scale, "erg") } else { (flux_scale.powi(2), "Mx^2") };
-        let estimate = |value: f64, errors: Errors| Estimate {
-            value: scale * value,
-            errors: std::array::from_fn(|source| errors.get(source).map_or(0.0, |error| scale * error)),
-            unit: if units.length().is_some() { unit } else { "grid units" },
-        };
-        let [as_given, solenoidal] = bars(evidence, quantity);
-        (estimate(evidence.as_given.value(quantity), as_given), estimate(evidence.solenoidal(quantity), solenoidal))
-    });
-    (Estimates(both.map(|pair| pair.0)), Estimates(both.map(|pair| pair.1)))
-}
-
 impl Budget {
-    fn new(
+    pub(crate) fn new(
         field: FieldView,
         measured: &Measured,
         units: Units,
         estimates: Estimates,
         solenoidal: Solenoidal,
     ) -> Result<Self, Error> {
-        let ((flux_scale, energy_scale), grid) = (scales(units), field.grid());
-        let Measured { evidence, net_flux, decomposition, second_order, .. } = measured;
+        let (flux_scale, energy_scale, grid) = (units.to_gaussian(1, 2), units.to_gaussian(2, 3), field.grid());
+        let Measured { evidence, net_flux, decomposition, second_order, diagnostics, .. } = measured;
         let bottom = field.components()[2].index_axis_move(Axis::Z.into(), 0).abs();
-        let diagnostics = Diagnostics::of(field);
         let mut budget = Self {
             estimates,
             solenoidal,
@@ -141,7 +58,7 @@ impl Budget {
                 fractional_flux: diagnostics.published_flux,
                 current_weighted_angle: diagnostics.published_sine.min(1.0).asin().to_degrees(),
             },
-            gauge_helicities: evidence.as_given.in_gauges(Quantity::Helicity).map(|value| flux_scale.powi(2) * value),
+            gauge_helicities: evidence.as_given.each(Quantity::Helicity).map(|value| flux_scale.powi(2) * value),
             photospheric_flux: flux_scale * 0.5 * Quadrature::new(grid, 1).plane(Axis::Z, bottom.view())?,
             net_flux: flux_scale * net_flux.net(),
             flux_imbalance: net_flux.imbalance(),
@@ -149,7 +66,7 @@ impl Budget {
             fractional_flux: diagnostics.fractional_flux,
             current_weighted_sine: diagnostics.sine,
             profiles: HeightProfiles::new(grid.coordinates(Axis::Z), &measured.profiles, energy_scale),
-            warnings: Warning::about_flux(net_flux).into_iter().chain(Warning::about_grid(grid)).collect(),
+            warnings: Warning::about_potential_field(net_flux, grid),
         };
         budget.add_warnings();
         let within = PERIODIC_WITHIN.max(5.0 * evidence.resampling).min(0.5);
@@ -274,13 +191,13 @@ impl Budget {
         self.decomposition
     }
 
-    /// See [`metrics::fractional_flux`](crate::metrics::fractional_flux).
+    /// See [`potbox_metrics::fractional_flux`].
     pub fn fractional_flux(&self) -> f64 {
         self.fractional_flux
     }
 
     /// The current-weighted angle between J and B, in degrees: the arcsine of
-    /// [`metrics::current_weighted_sine`](crate::metrics::current_weighted_sine).
+    /// [`potbox_metrics::current_weighted_sine`].
     pub fn current_weighted_angle(&self) -> f64 {
         self.current_weighted_sine.min(1.0).asin().to_degrees()
     }

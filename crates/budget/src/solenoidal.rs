@@ -1,8 +1,7 @@
 //! The budget of a field's solenoidal part.
 
-use potbox_metrics::for_budget::Quantity;
-
-use super::estimate::{Estimate, Estimates};
+use crate::estimate::{Estimate, Estimates};
+use crate::values::{Quantity, Values};
 
 /// The budget of Bp + Bs, where Bs is Bj without its gradient part.
 ///
@@ -10,9 +9,14 @@ use super::estimate::{Estimate, Estimates};
 /// choice of gauge, so these are the values to quote. They are a property of the cube: where Ediv/E is large, their
 /// bars do not cover the error of whatever made it.
 #[derive(Debug, Clone, PartialEq)]
-pub struct Solenoidal(pub(super) Estimates);
+pub struct Solenoidal(pub(crate) Estimates);
 
 impl Solenoidal {
+    /// Its numbers without their bars.
+    pub fn values(&self) -> Values {
+        Values::from_fn(|quantity| self.0.of(quantity).value)
+    }
+
     /// ∫Bs²/8π.
     pub fn free_energy(&self) -> Estimate {
         self.0.of(Quantity::FreeEnergy)

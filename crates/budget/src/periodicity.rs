@@ -5,7 +5,7 @@ use potbox_grid::{Axis, FieldView, Side};
 
 /// Whether flux crosses the two faces of `axis`, and the whole field is the same on both to within `tolerance` of its
 /// RMS there.
-pub fn faces_match(field: FieldView, axis: Axis, tolerance: f64) -> bool {
+pub(crate) fn faces_match(field: FieldView, axis: Axis, tolerance: f64) -> bool {
     let nodes = field.grid().shape()[axis.index()];
     let by_component = field.components().map(|values| {
         let [low, high] = Side::ALL.map(|side| values.index_axis_move(axis.into(), side.node(nodes)));

@@ -1,22 +1,19 @@
 //! Diagnostics that can be set beside published ones.
 
 use potbox_fd_poisson::Poisson;
-use potbox_fd_poisson::helmholtz::{potential_of_divergence, potential_of_faces, second_order_split};
-use potbox_grid::columns::{Columns, Difference, Rule, Scalar};
+use potbox_fd_poisson::helmholtz::{GradientParts, potential_of_divergence, potential_of_faces, second_order_split};
+use potbox_grid::columns::{Columns, Difference, Integrals, Rule, Scalar, over_box};
 use potbox_grid::stencil::derivatives;
-use potbox_grid::{FieldView, NormalField};
+use potbox_grid::{Error, FieldView, NormalField};
 use potbox_metrics::Decomposition;
-use potbox_metrics::for_budget::{decomposition, over_box};
-
-use crate::error::Error;
 
 /// The diagnostics of a field as the literature computes them: by centred differences and the trapezoid rule, with a
 /// potential field of second order. Published thresholds refer to these.
 #[derive(Debug, Clone, Copy, PartialEq)]
 pub struct SecondOrder {
-    pub(super) divergence_fraction: f64,
-    pub(super) fractional_flux: f64,
-    pub(super) current_weighted_angle: f64,
+    pub(crate) divergence_fraction: f64,
+    pub(crate) fractional_flux: f64,
+    pub(crate) current_weighted_angle: f64,
 }
 
 impl SecondOrder {
@@ -36,34 +33,40 @@ impl SecondOrder {
     }
 }
 
-/// The split of ∫B² = `total` with every step of second order, Bp included. `psi` is room for a field of this `size`.
-pub(super) fn decompose(
+/// The split of ∫B² = `total` with every step of second order, Bp included. `psi` is scratch for a field of this `size`.
+pub(crate) fn decompose(
     poisson: &Poisson,
     field: FieldView,
     total: f64,
     size: f64,
     mut psi: Scalar,
 ) -> Result<Decomposition, Error> {
-    let [potential, current] = match second_order_split(field, &mut psi) {
-        Some([potential, [gradient, shared, mixed]]) => {
-            [potential, [gradient, shared, total - potential[2] - 2.0 * mixed]]
-        }
-        None => on_the_nodes(poisson, field, [&mut Scalar::for_field(field.grid(), size)?, &mut psi])?,
+    let GradientParts { potential, current } = match second_order_split(field, total, &mut psi) {
+        Some(parts) => parts,
+        None => on_the_nodes(poisson, field, &mut Scalar::for_field(field.grid(), size)?, &mut psi)?,
     };
-    Ok(decomposition(total, potential, current))
+    Ok(Decomposition::from_integrals(total, potential, current))
 }
 
 /// The products of Bp and of Bj with their gradient parts, on any grid, by three solves.
-fn on_the_nodes(poisson: &Poisson, field: FieldView, [phi, psi]: [&mut Scalar; 2]) -> Result<[[f64; 3]; 2], Error> {
+fn on_the_nodes(
+    poisson: &Poisson,
+    field: FieldView,
+    phi: &mut Scalar,
+    psi: &mut Scalar,
+) -> Result<GradientParts, Error> {
     let (grid, faces) = (field.grid(), NormalField::of(field));
     let (stencils, trapezoid, closed) = (derivatives(grid, 2), Rule::new(grid, 1), faces.map(|_, _| 0.0));
     potential_of_faces(poisson, &faces, phi)?;
     let potential = phi.gradient(-1.0, &stencils, Some(&faces));
-    let mut with_gradient = |part: &dyn Columns| -> Result<[f64; 3], Error> {
+    let mut with_gradient = |part: &dyn Columns| -> Result<Integrals, Error> {
         potential_of_divergence(poisson, part, &stencils, psi)?;
         Ok(over_box(&psi.gradient(1.0, &stencils, Some(&closed)), part, &trapezoid))
     };
-    Ok([with_gradient(&potential)?, with_gradient(&Difference(&field, &potential))?])
+    Ok(GradientParts {
+        potential: with_gradient(&potential)?,
+        current: with_gradient(&Difference(&field, &potential))?,
+    })
 }
 
 #[cfg(test)]
@@ -82,11 +85,13 @@ mod tests {
             let at =
                 |[x, y, z]: [f64; 3]| [1.0, 2.0, 3.0].map(|c| (c * x - y).cos() + c * noise(c + 7.0 * x + y * z + z));
             let (field, scratch) = (Field::from_fn(&grid, at).unwrap(), || Scalar::double(&grid).unwrap());
-            let expected = on_the_nodes(&Poisson::new(&grid), field.view(), [&mut scratch(), &mut scratch()]).unwrap();
-            let mut found = second_order_split(field.view(), &mut Scalar::for_field(&grid, 1.0).unwrap()).unwrap();
-            let total = over_box(&field.view(), &field.view(), &Rule::new(&grid, 1))[0];
-            found[1][2] = total - found[0][2] - 2.0 * found[1][2];
-            for (found, expected) in found.as_flattened().iter().zip(expected.as_flattened()) {
+            let expected = on_the_nodes(&Poisson::new(&grid), field.view(), &mut scratch(), &mut scratch()).unwrap();
+            let total = over_box(&field.view(), &field.view(), &Rule::new(&grid, 1)).product;
+            let found = second_order_split(field.view(), total, &mut Scalar::for_field(&grid, 1.0).unwrap()).unwrap();
+            let listed = |parts: GradientParts| {
+                [parts.potential, parts.current].map(|part| [part.first_squared, part.product, part.second_squared])
+            };
+            for (found, expected) in listed(found).as_flattened().iter().zip(listed(expected).as_flattened()) {
                 assert!((found / expected - 1.0).abs() < within, "{found} against {expected} on {grid}");
             }
         }

@@ -31,11 +31,16 @@ pub enum Warning {
 }
 
 impl Warning {
+    /// The reasons to distrust the potential field of faces with this flux, on this grid.
+    pub fn about_potential_field(flux: &NetFlux, grid: &Grid) -> Vec<Self> {
+        Self::about_flux(flux).into_iter().chain(Self::about_grid(grid)).collect()
+    }
+
     pub(crate) fn about_flux(flux: &NetFlux) -> Option<Self> {
         (flux.imbalance().abs() > NET_FLUX_LIMIT).then_some(Warning::NetFlux(flux.imbalance()))
     }
 
-    pub(crate) fn about_grid(grid: &Grid) -> impl Iterator<Item = Self> {
+    fn about_grid(grid: &Grid) -> impl Iterator<Item = Self> {
         Axis::ALL.into_iter().filter_map(|axis| {
             let widths = grid.widths(axis);
             let jump = widths.windows(2).map(|pair| (pair[0] / pair[1]).max(pair[1] / pair[0])).fold(1.0, f64::max);

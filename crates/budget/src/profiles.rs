@@ -13,7 +13,7 @@ pub struct HeightProfiles {
 }
 
 impl HeightProfiles {
-    pub(super) fn new(heights: Vec<f64>, profiles: &EnergyProfiles, scale: f64) -> Self {
+    pub(crate) fn new(heights: Vec<f64>, profiles: &EnergyProfiles, scale: f64) -> Self {
         let scaled = |profile: ndarray::ArrayView1<f64>| (scale * &profile).to_vec();
         Self {
             heights,

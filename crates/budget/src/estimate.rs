@@ -1,8 +1,9 @@
 //! A number with its error and its unit.
 
 use std::fmt;
+use std::ops::{Index, IndexMut};
 
-use potbox_metrics::for_budget::Quantity;
+use crate::values::{Quantity, ratio};
 
 /// A cause of numerical error.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Hash)]
@@ -42,12 +43,43 @@ impl fmt::Display for ErrorSource {
     }
 }
 
+/// The part of an error from each source.
+#[derive(Debug, Clone, Copy, PartialEq, Default)]
+pub(crate) struct Errors([f64; ErrorSource::ALL.len()]);
+
+impl Errors {
+    pub fn sum(&self) -> f64 {
+        self.0.iter().sum()
+    }
+
+    pub fn times(self, factor: f64) -> Self {
+        Self(self.0.map(|error| factor * error))
+    }
+
+    pub fn plus(self, other: Self) -> Self {
+        Self(ErrorSource::ALL.map(|source| self[source] + other[source]))
+    }
+}
+
+impl Index<ErrorSource> for Errors {
+    type Output = f64;
+
+    fn index(&self, source: ErrorSource) -> &f64 {
+        &self.0[source as usize]
+    }
+}
+
+impl IndexMut<ErrorSource> for Errors {
+    fn index_mut(&mut self, source: ErrorSource) -> &mut f64 {
+        &mut self.0[source as usize]
+    }
+}
+
 /// A value and its numerical error, which leaves out errors of measurement and of the extrapolation.
 #[derive(Debug, Clone, Copy, PartialEq)]
 pub struct Estimate {
     pub(crate) value: f64,
-    /// In the order of `ErrorSource::ALL`.
-    pub(crate) errors: [f64; 7],
+    pub(crate) errors: Errors,
     pub(crate) unit: &'static str,
 }
 
@@ -59,12 +91,12 @@ impl Estimate {
 
     /// The half-width of a bar that covers the true error in at least 95% of calibration cases.
     pub fn error(&self) -> f64 {
-        self.errors.iter().sum()
+        self.errors.sum()
     }
 
     /// The parts that add up to [`error`](Self::error).
     pub fn error_sources(&self) -> impl Iterator<Item = (ErrorSource, f64)> + use<> {
-        ErrorSource::ALL.into_iter().zip(self.errors)
+        ErrorSource::ALL.into_iter().zip(self.errors.0)
     }
 
     /// `erg`, `Mx^2`, or `grid units` if the unit of length is not known.
@@ -75,7 +107,7 @@ impl Estimate {
 
 /// One estimate for each quantity.
 #[derive(Debug, Clone, PartialEq)]
-pub(super) struct Estimates(pub [Estimate; Quantity::ALL.len()]);
+pub(crate) struct Estimates(pub [Estimate; Quantity::ALL.len()]);
 
 impl Estimates {
     pub fn of(&self, quantity: Quantity) -> Estimate {
@@ -101,14 +133,10 @@ impl Estimates {
     pub fn judged_by(self, better: &Self) -> Self {
         Self(Quantity::ALL.map(|quantity| {
             let (own, mut errors) = (self.of(quantity), better.of(quantity).errors);
-            errors[ErrorSource::Method as usize] = (own.value - better.of(quantity).value).abs();
+            errors[ErrorSource::Method] = (own.value - better.of(quantity).value).abs();
             Estimate { errors, ..own }
         }))
     }
-}
-
-pub(super) fn ratio(part: f64, whole: f64) -> f64 {
-    if whole == 0.0 { f64::NAN } else { part / whole }
 }
 
 /// From what each of two errors does to the numerator. There is no bound if the denominator may be zero.
@@ -153,7 +181,7 @@ mod tests {
             (0.0, 0.0, "0 ± 0 erg"),
         ] {
             assert_eq!(
-                Estimate { value, errors: [error, 0.0, 0.0, 0.0, 0.0, 0.0, 0.0], unit: "erg" }.to_string(),
+                Estimate { value, errors: Errors([error, 0.0, 0.0, 0.0, 0.0, 0.0, 0.0]), unit: "erg" }.to_string(),
                 text
             );
         }
