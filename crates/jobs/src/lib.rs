@@ -4,13 +4,13 @@
 //! It serves those two alone, and is not a stable interface. To compute in a program of your own, use the `potbox` crate.
 //!
 //! ```
-//! use potbox_jobs::{input::Reading, needs::Need, source::Source, summary};
+//! use potbox_jobs::{input::Reading, needs::Need, record::Record, source::Source};
 //!
-//! let mut input = Reading::default().field(&Source::parse("model:twisted".as_ref())?, Need::BUDGET)?;
+//! let input = Reading::default().field(&Source::parse("model:twisted".as_ref())?, Need::BUDGET)?;
 //! let budget = potbox::budget(&input.field, input.about.units)?;
-//! let (record, report) = summary::budget(&mut input.about, Default::default(), &budget);
-//! assert_eq!(record["free_energy"]["unit"], "grid units");
-//! println!("{report}");
+//! let record = Record::new(input.about, Default::default(), budget);
+//! assert_eq!(record.json()["free_energy"]["unit"], "grid units");
+//! println!("{}", record.report());
 //! # Ok::<(), potbox_jobs::failure::Failure>(())
 //! ```
 
@@ -27,7 +27,9 @@ pub mod needs;
 pub mod outputs;
 pub mod pictures;
 pub mod planning;
+pub mod record;
 pub mod report;
 pub mod series;
 pub mod source;
 pub mod summary;
+pub mod table;

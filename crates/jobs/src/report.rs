@@ -53,6 +53,12 @@ impl Report {
         value.into_iter().fold(self, |report, value| report.row(label, value))
     }
 
+    /// Adds the rows of another report.
+    pub fn and(mut self, other: Self) -> Self {
+        self.0.extend(other.0);
+        self
+    }
+
     /// Ends a group of rows.
     pub fn gap(self) -> Self {
         self.row("", "")

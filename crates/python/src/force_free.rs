@@ -17,7 +17,7 @@ use crate::errors::{parse, parse_if_given, raise};
 use crate::files::{GivenReading, GivenSource};
 use crate::frame::{Frame, Rows, to_json};
 use crate::pictures::{Drawn, both};
-use crate::solver::{Texts, texts_of};
+use crate::record::Reported;
 use crate::work;
 
 const PROGRESS_INTERVAL: Duration = Duration::from_millis(500);
@@ -105,7 +105,7 @@ impl GivenInput {
 }
 
 /// The budget, as `Solver.budget` gives it; then the field's frame as JSON, its report, B, and the observed Bx and By.
-type Fitted = ((String, Rows, Texts), String, Rows, Py<PyAny>, [Py<PyAny>; 2]);
+type Fitted = (Reported, String, Rows, Py<PyAny>, [Py<PyAny>; 2]);
 
 #[pyfunction]
 pub fn force_free(
@@ -148,7 +148,7 @@ pub fn force_free(
     }
     let outcome = outcome?;
     let more = json!({ "method": outcome.method(), "settings": outcome.settings(), "headline": outcome.headline() });
-    let budget = (outcome.record.to_string(), outcome.report.0, texts_of(&outcome.budget));
+    let budget = Reported::with(&outcome.summary, &outcome.record, outcome.report.clone(), outcome.cells());
     let observed = [0, 1].map(|axis| give(py, outcome.observed.field()[axis].to_owned()));
     Ok((budget, to_json(&outcome.about, more), outcome.brief.0, give(py, outcome.field.into_array()), observed))
 }

@@ -9,6 +9,7 @@ mod frame;
 mod lines;
 mod magnetogram;
 mod pictures;
+mod record;
 mod samples;
 mod series;
 mod solver;
@@ -38,6 +39,8 @@ mod native {
     };
     #[pymodule_export]
     use crate::pictures::{draw_budget, draw_chart, draw_map, save_picture};
+    #[pymodule_export]
+    use crate::record::quantities;
     #[pymodule_export]
     use crate::samples::{to_nodes, to_samples, with_coordinates};
     #[pymodule_export]

@@ -1,6 +1,5 @@
 //! Plans and solutions.
 
-use std::collections::HashMap;
 use std::sync::Arc;
 
 use potbox::ndarray::{Array, Dimension, Ix2};
@@ -9,24 +8,14 @@ use potbox_jobs::about::About;
 use potbox_jobs::failure::Result;
 use potbox_jobs::needs::Need;
 use potbox_jobs::planning::Planning;
-use potbox_jobs::summary;
+use potbox_jobs::record::Record;
 use pyo3::prelude::*;
 
 use crate::arrays::{Components, Lent, field_view, give};
 use crate::errors::parse;
-use crate::frame::{Frame, Rows};
+use crate::frame::Frame;
+use crate::record::Reported;
 use crate::work;
-
-/// Each estimate of a budget rounded to its error, and the headline of a picture.
-pub type Texts = HashMap<String, String>;
-
-pub fn texts_of(budget: &potbox::Budget) -> Texts {
-    let as_given = summary::estimates(budget).map(|(name, estimate)| (name.into(), estimate.to_string()));
-    let solenoidal = summary::solenoidal_estimates(budget)
-        .map(|(name, estimate)| (format!("solenoidal/{name}"), estimate.to_string()));
-    let headline = ("headline".into(), summary::headline(budget).join("\n"));
-    as_given.into_iter().chain(solenoidal).chain([headline]).collect()
-}
 
 #[pyclass(frozen, module = "potbox._native")]
 pub struct Solver(potbox::Solver);
@@ -62,22 +51,14 @@ impl Solver {
         })
     }
 
-    /// The JSON, the report, and the texts.
-    fn budget(
-        &self,
-        py: Python<'_>,
-        frame: Frame,
-        components: Components,
-        threads: Option<i64>,
-    ) -> PyResult<(String, Rows, Texts)> {
-        let (solver, mut about) = (self.0.clone(), frame.about()?);
+    fn budget(&self, py: Python<'_>, frame: Frame, components: Components, threads: Option<i64>) -> PyResult<Reported> {
+        let (solver, about) = (self.0.clone(), frame.about()?);
         work::run(py, threads, move || {
             // The library copies a field whose vertical lines are strided.
             let strided = components.iter().any(|component| component.view().strides()[2] != 1);
             Need::BUDGET.and(if strided { Need::FIELD } else { Need::NOTHING }).require(&about.grid)?;
             let budget = about.budget(&solver, field_view(&about.grid, &components)?)?;
-            let (record, report) = summary::budget(&mut about, solver.method(), &budget);
-            Ok((record.to_string(), report.0, texts_of(&budget)))
+            Ok(Reported::of(&Record::new(about, solver.method(), budget)))
         })
     }
 }

@@ -5,19 +5,16 @@ use std::ops::ControlFlow;
 use std::path::Path;
 
 use potbox::grid::output::write_atomically;
-use potbox::{Budget, NormalField, Solver};
-use potbox_jobs::about::About;
+use potbox::{Field, NormalField, Solver};
 use potbox_jobs::failure::{Failure, Naming, Result};
 use potbox_jobs::force_free::{self, Fitting, Given};
-use potbox_jobs::input::Input;
 use potbox_jobs::outputs::{self, Content};
 use potbox_jobs::pictures::{self, title};
+use potbox_jobs::record::Record;
 use potbox_jobs::report::{Report, rough};
-use potbox_jobs::series::row::Row;
-use potbox_jobs::series::table::Table;
 use potbox_jobs::series::{self, picture, read_ahead};
 use potbox_jobs::source::{Source, one_line};
-use potbox_jobs::summary;
+use potbox_jobs::table::{Cells, Table};
 use serde_json::Value;
 
 use crate::arguments;
@@ -28,10 +25,8 @@ pub fn run(args: &arguments::Budget, force: bool, console: &Console) -> Result<(
     check_outputs(args, is_series, force)?;
     let names: Vec<String> = args.inputs.iter().map(Source::name).collect();
     let settings = series::settings(&args.planning.get(), &args.reading.get(), fitting.as_ref());
-    let table = match &args.csv {
-        Some(path) => Table::open(path, &names, &settings, args.resume)?,
-        None => Table::in_memory(names.len()),
-    };
+    let mut table = Table::new(series::SCHEMA, names.clone(), settings);
+    args.csv.iter().try_for_each(|path| table.open(path, args.resume))?;
     let missing = table.missing();
     if missing.len() < names.len() {
         console.note(format_args!("{} of {} inputs already have their rows", names.len() - missing.len(), names.len()));
@@ -39,7 +34,7 @@ pub fn run(args: &arguments::Budget, force: bool, console: &Console) -> Result<(
     let sources: Vec<&Source> = missing.iter().map(|&index| &args.inputs[index]).collect();
     console.start(missing.len(), missing.first().map_or("", |&index| &names[index]));
     let needs_heading = is_series && !console.is_json();
-    let mut run = Run { args, console, names, missing, settings, table, is_series, needs_heading, failures: 0 };
+    let mut run = Run { args, console, names, missing, table, is_series, needs_heading, failures: 0 };
     match fitting {
         Some(fitting) => run.magnetograms(&sources, &fitting)?,
         None => run.cubes(&sources)?,
@@ -53,7 +48,6 @@ struct Run<'a> {
     console: &'a Console,
     names: Vec<String>,
     missing: Vec<usize>,
-    settings: String,
     table: Table,
     is_series: bool,
     needs_heading: bool,
@@ -62,12 +56,12 @@ struct Run<'a> {
 
 /// One input's result.
 struct Computed<'a> {
-    about: &'a About,
-    budget: &'a Budget,
-    record: &'a Value,
+    record: &'a Record,
+    json: &'a Value,
     report: &'a Report,
-    /// The headings and the cells of a series' line, after the input and the time.
-    line: [[String; 3]; 2],
+    cells: Cells,
+    /// The heading and the text that end a series' line.
+    quality: (String, String),
     plot: &'a dyn Fn(&Path) -> Result<()>,
 }
 
@@ -80,21 +74,15 @@ impl Run<'_> {
                 plan = Some(solver.clone());
                 Ok((input.about.budget(&solver, input.field.view())?, solver, input))
             });
-            let (budget, solver, mut input) = match computed {
+            let (budget, solver, input) = match computed {
                 Ok(computed) => computed,
                 Err(failure) => return self.fail(place, failure),
             };
-            let (record, report) = summary::budget(&mut input.about, solver.method(), &budget);
-            let (part, divergence) = (budget.solenoidal(), budget.second_order().divergence_fraction());
-            let headings =
-                ["Free energy, solenoidal part", "Relative helicity, solenoidal part", "Ediv/E as published"];
-            let cells = [part.free_energy().to_string(), part.relative_helicity().to_string(), rough(divergence)];
-            let (line, plot) =
-                ([headings.map(String::from), cells], &|path: &Path| plot_cube(path, &input, &solver, &budget));
-            self.keep(
-                place,
-                Computed { about: &input.about, budget: &budget, record: &record, report: &report, line, plot },
-            )
+            let quality = ("Ediv/E as published".into(), rough(budget.second_order().divergence_fraction()));
+            let record = &Record::new(input.about, solver.method(), budget);
+            let plot = &|path: &Path| plot_cube(path, &input.field, &solver, record);
+            let (json, report) = (&record.json(), &record.report());
+            self.keep(place, Computed { record, json, report, cells: record.cells(), quality, plot })
         })
     }
 
@@ -108,9 +96,12 @@ impl Run<'_> {
                 .and_then(|given| force_free::run(&given, fitting, &self.args.planning.get(), &mut watch));
             let flow = match outcome {
                 Ok(outcome) => {
-                    let force_free::Outcome { about, budget, record, report, .. } = &outcome;
+                    let force_free::Outcome { summary: record, record: json, report, .. } = &outcome;
                     let plot = &|path: &Path| Ok(outcome.picture()?.save(path)?);
-                    self.keep(place, Computed { about, budget, record, report, line: outcome.line(), plot })?
+                    self.keep(
+                        place,
+                        Computed { record, json, report, cells: outcome.cells(), quality: outcome.quality(), plot },
+                    )?
                 }
                 Err(failure) => self.fail(place, failure)?,
             };
@@ -122,17 +113,18 @@ impl Run<'_> {
     }
 
     fn keep(&mut self, place: usize, computed: Computed) -> Result<ControlFlow<()>> {
-        let Computed { about, budget, record, report, line: [headings, cells], plot } = computed;
-        self.table.add(self.missing[place], Row::new(record, &self.settings))?;
+        let (about, Computed { record, json, report, cells, quality, plot }) = (&computed.record.about, computed);
+        self.table.add(self.missing[place], cells)?;
         if self.is_series {
+            let (headings, texts): (Vec<_>, Vec<_>) = record.line().into_iter().chain([quality]).unzip();
             if std::mem::take(&mut self.needs_heading) {
-                self.console.print(self.series_line("Input", "Time", headings))?;
+                self.console.print(self.series_line("Input", "Time", &headings))?;
             }
             let time = one_line(about.time.as_deref().unwrap_or("-"));
-            self.console.result(about, record, self.series_line(&about.name, &time, cells))?;
+            self.console.result(about, json, self.series_line(&about.name, &time, &texts))?;
         } else {
-            self.console.result(about, record, report)?;
-            self.args.profiles.iter().try_for_each(|path| write_profiles(path, about, budget))?;
+            self.console.result(about, json, report)?;
+            self.args.profiles.iter().try_for_each(|path| write_profiles(path, record))?;
             self.args.plot.iter().try_for_each(|path| plot(path))?;
         }
         Ok(self.go_on_from(place))
@@ -141,7 +133,7 @@ impl Run<'_> {
     fn fail(&mut self, place: usize, failure: Failure) -> Result<ControlFlow<()>> {
         let name = &self.names[self.missing[place]];
         let record = series::failed_record(name, &failure.message);
-        self.table.add(self.missing[place], Row::new(&record, &self.settings))?;
+        self.table.add(self.missing[place], Cells::failed(&failure.message))?;
         if self.console.is_json() {
             self.console.print(record)?;
         }
@@ -159,9 +151,10 @@ impl Run<'_> {
         if unheard { ControlFlow::Break(()) } else { ControlFlow::Continue(()) }
     }
 
-    fn series_line(&self, name: &str, time: &str, [free_energy, helicity, quality]: [String; 3]) -> String {
+    fn series_line(&self, name: &str, time: &str, values: &[String]) -> String {
         let width = self.names.iter().map(|name| name.chars().count()).fold("Input".len(), usize::max);
-        format!("{name:width$}  {time:19}  {free_energy:34}  {helicity:34}  {quality}")
+        let start = format!("{name:width$}  {time:19}");
+        values.iter().fold(start, |line, value| format!("{line}  {value:34}")).trim_end().into()
     }
 
     fn finish(mut self) -> Result<()> {
@@ -201,8 +194,8 @@ fn check_outputs(args: &arguments::Budget, is_series: bool, force: bool) -> Resu
     Ok(())
 }
 
-fn write_profiles(path: &Path, about: &About, budget: &Budget) -> Result<()> {
-    let profiles = budget.profiles();
+fn write_profiles(path: &Path, record: &Record) -> Result<()> {
+    let (about, profiles) = (&record.about, record.budget.profiles());
     let columns = [
         profiles.heights(),
         profiles.energy(),
@@ -218,8 +211,7 @@ fn write_profiles(path: &Path, about: &About, budget: &Budget) -> Result<()> {
     write_atomically(path, |file| file.write_all(text.as_bytes())).naming(&outputs::cannot_write(path))
 }
 
-fn plot_cube(path: &Path, input: &Input, solver: &Solver, budget: &Budget) -> Result<()> {
-    let potential = solver.solve(&NormalField::of(&input.field))?.field()?;
-    let figure = pictures::budget(&input.about, input.field.view(), potential.view())?;
-    Ok(figure.headline(summary::headline(budget)).save(path)?)
+fn plot_cube(path: &Path, field: &Field, solver: &Solver, record: &Record) -> Result<()> {
+    let potential = solver.solve(&NormalField::of(field))?.field()?;
+    Ok(pictures::budget(&record.about, field.view(), potential.view())?.headline(record.headline()).save(path)?)
 }

@@ -2,7 +2,7 @@
 
 use std::ops::ControlFlow;
 
-use potbox::force_free::{ForceFree, Observation};
+use potbox::force_free::{Fit, ForceFree, Observation};
 use potbox::{Budget, Field};
 use potbox_figures::ForceFreeFigure;
 use potbox_formats::Output;
@@ -17,8 +17,9 @@ use super::spread::{self, Variant};
 use crate::about::About;
 use crate::failure::Result;
 use crate::planning::Planning;
+use crate::record::Record;
 use crate::report::{Report, number, rough};
-use crate::summary;
+use crate::table::Cells;
 
 /// Above this misfit the field has little to do with the magnetogram.
 const LARGE_MISFIT: f64 = 0.5;
@@ -38,12 +39,17 @@ pub struct Outcome {
     pub observed: Observation,
     /// Its budget.
     pub budget: Budget,
+    /// That with its spread, as every output shows it.
+    pub summary: Record,
     /// The JSON object of the budget, with the fit under `force_free` and any spread beside each value.
     pub record: Value,
     /// The same as a table.
     pub report: Report,
     /// A shorter table, of the fit and the main values.
     pub brief: Report,
+    fit: Fit,
+    misfit: f64,
+    settings: Settings,
 }
 
 /// Fits, and repeats the fit for the spread if that is asked for. `watch` hears what is being done, and may break it off.
@@ -70,23 +76,40 @@ pub fn run(
     let doubts = doubts(&model, &variants, settings.extent.is_some());
     model.about.warn(doubts);
 
-    let (mut record, mut report) = summary::budget(&mut model.about, planning.method, &model.budget);
+    let mut summary = Record::new(model.about.clone(), planning.method, model.budget.clone());
+    if fitting.spread {
+        let fits = variants.iter().map(|variant| &variant.budget).chain([&model.budget]);
+        let values: Vec<_> = fits.map(|budget| budget.solenoidal().values()).collect();
+        summary.set_spreads(|_, value_of| {
+            values.iter().map(value_of).fold([f64::NAN; 2], |[low, high], value| [low.min(value), high.max(value)])
+        });
+    }
+    let mut record = summary.json();
     record["force_free"] = json!({
         "converged": model.fit.converged(), "steps": model.fit.steps(), "change": model.fit.change(),
         "misfit": model.misfit, "settings": settings.record(),
         "variants": variants.iter().map(Variant::record).collect::<Value>(),
     });
-    if fitting.spread {
-        spread::add(&model.budget, &variants, &mut record, &mut report);
-    }
-    report = fit_rows(report.gap(), &model, &settings);
+    let mut report = fit_rows(summary.report().gap(), &model, &settings);
     if fitting.spread {
         report = report.gap().row("Spread, over this and", format!("{:14} Relative helicity", "Free energy"));
         report = variants.iter().fold(report, |report, variant| variant.row(report));
     }
     let brief = main_rows(fit_rows(Report::about(&model.about).gap(), &model, &settings), &model.budget);
-    let Model { about, field, observed, budget, .. } = model;
-    Ok(Outcome { about, field, observed, budget, record, report, brief })
+    let Model { field, observed, budget, fit, misfit, .. } = model;
+    Ok(Outcome {
+        about: summary.about.clone(),
+        field,
+        observed,
+        budget,
+        summary,
+        record,
+        report,
+        brief,
+        fit,
+        misfit,
+        settings,
+    })
 }
 
 fn doubts(model: &Model, variants: &[Variant], is_open: bool) -> Vec<String> {
@@ -173,7 +196,7 @@ fn main_rows(report: Report, budget: &Budget) -> Report {
 impl Outcome {
     /// Whether the fit converged.
     pub fn converged(&self) -> bool {
-        self.record["force_free"]["converged"] == true
+        self.fit.converged()
     }
 
     /// The method that the field's file records.
@@ -183,9 +206,8 @@ impl Outcome {
 
     /// The settings and the result of the fit, as the JSON text that the field's file records.
     pub fn settings(&self) -> String {
-        let fit = &self.record["force_free"];
-        let mut settings = fit["settings"].clone();
-        ["converged", "misfit"].into_iter().for_each(|key| settings[key] = fit[key].clone());
+        let mut settings = self.settings.record();
+        (settings["converged"], settings["misfit"]) = (self.converged().into(), self.misfit.into());
         settings.to_string()
     }
 
@@ -194,45 +216,25 @@ impl Outcome {
         self.about.label(Output::new(&self.field)).method(self.method()).settings(self.settings())
     }
 
-    /// The headings and the cells of its line in a series: the free energy, the helicity and the fit.
-    pub fn line(&self) -> [[String; 3]; 2] {
-        let part = self.budget.solenoidal();
-        let values = [
-            ("Free energy", "free_energy", part.free_energy()),
-            ("Relative helicity", "relative_helicity", part.relative_helicity()),
-        ];
-        let [energy, helicity] = values.map(|(label, name, estimate)| match self.spread_of(name) {
-            Some(spread) => {
-                [format!("{label} (spread)"), format!("{:.2e} ({spread}) {}", estimate.value(), estimate.unit())]
-            }
-            None => [label.into(), estimate.to_string()],
-        });
-        let misfit = rough(self.record["force_free"]["misfit"].as_f64().unwrap_or(f64::NAN));
-        let fit = ["Misfit".into(), if self.converged() { misfit } else { misfit + ", NOT converged" }];
-        [0, 1].map(|row| [&energy, &helicity, &fit].map(|column| column[row].clone()))
+    /// Its row in a series.
+    pub fn cells(&self) -> Cells {
+        let mut cells = self.summary.cells();
+        cells.set("converged", self.converged());
+        cells.set("misfit", self.misfit);
+        cells
     }
 
-    /// The spread of a solenoidal estimate, such as `free_energy`, as text.
-    fn spread_of(&self, name: &str) -> Option<String> {
-        let range = &self.record["solenoidal"][name]["spread"];
-        Some(spread::text_of([range[0].as_f64()?, range[1].as_f64()?]))
+    /// The heading and the text of what its line in a series says of the fit.
+    pub fn quality(&self) -> (String, String) {
+        ("Misfit".into(), rough(self.misfit) + if self.converged() { "" } else { ", NOT converged" })
     }
 
     /// The lines of text that its picture leads with.
     pub fn headline(&self) -> Vec<String> {
-        let (part, fit) = (self.budget.solenoidal(), &self.record["force_free"]);
-        let value = |label: &str, name: &str, estimate: potbox::Estimate| {
-            let spread = self.spread_of(name).map(|spread| format!(", spread {spread}")).unwrap_or_default();
-            format!("{label} {estimate}{spread}").replace("Mx^2", "Mx²")
-        };
-        let values = [
-            value("Free energy", "free_energy", part.free_energy()),
-            value("Relative helicity", "relative_helicity", part.relative_helicity()),
-        ];
         let quality = format!(
             "Force-free fit, {}. Misfit {}, and Ediv/E {} by potbox's own stencils.",
-            convergence(self.converged(), fit["steps"].as_u64().unwrap_or(0) as usize),
-            rough(fit["misfit"].as_f64().unwrap_or(f64::NAN)),
+            convergence(self.converged(), self.fit.steps()),
+            rough(self.misfit),
             rough(self.budget.decomposition().divergence_fraction()),
         );
         let published = format!(
@@ -240,7 +242,7 @@ impl Outcome {
             rough(self.budget.second_order().divergence_fraction()),
             rough(self.budget.second_order().current_weighted_angle()),
         );
-        vec![values.join(". ") + ".", quality, published]
+        vec![self.summary.headline().swap_remove(0), quality, published]
     }
 
     /// Field lines over the magnetogram, and the observed horizontal field beside the fitted one.

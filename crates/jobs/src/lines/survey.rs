@@ -10,8 +10,8 @@ use super::traces::{Traces, unfinished};
 use crate::about::About;
 use crate::failure::Result;
 use crate::needs::Need;
+use crate::record;
 use crate::report::{Report, lengths, number, rough};
-use crate::summary;
 
 /// A field with its vector potential, two splines, and 10% for faces and plans.
 pub const NEED: Need = Need(88);
@@ -158,7 +158,7 @@ impl Survey {
             "lines": counts, "without_helicity": without_helicity,
             "ranges": Value::from_iter(names.map(|name| (name, json!(range(name))))), "helicity_unit": helicity_unit,
             "helicity_sum": self.sum, "enclosed_volume": self.enclosed.0, "enclosed_helicity": self.enclosed.1,
-            "relative_helicity": summary::estimate(total),
+            "relative_helicity": record::estimate(total),
         })]);
 
         let span = |name: &str, unit: &str| format!("{} {unit}", range(name).map(rough).join(" to "));

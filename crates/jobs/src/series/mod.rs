@@ -1,12 +1,12 @@
 //! Budgets of many files: one plan, one row each, and a table that can be resumed.
 
+mod columns;
 pub mod picture;
 pub mod read_ahead;
-pub mod row;
-mod saved;
-pub mod table;
 
 use serde_json::{Value, json};
+
+pub use columns::SCHEMA;
 
 use crate::force_free::Fitting;
 use crate::input::Reading;

@@ -2,8 +2,8 @@
 
 use potbox_figures::SeriesFigure;
 
-use super::row::Row;
-use crate::summary::{WHY, caution};
+use crate::record::{WHY, caution};
+use crate::table::Row;
 
 /// The figure, and how many rows it leaves out because their units are not those of the first.
 pub fn of_rows<'a>(rows: impl Iterator<Item = &'a Row> + Clone) -> (SeriesFigure, usize) {

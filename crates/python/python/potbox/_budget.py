@@ -1,7 +1,7 @@
 """Energies and helicities, with their errors."""
 
-from dataclasses import dataclass
-from typing import Any
+from dataclasses import dataclass, fields
+from typing import Any, TypedDict
 
 import numpy as np
 
@@ -12,9 +12,15 @@ from ._options import Reading
 from ._result import Result, number
 
 _ENERGIES = ("energy", "potential_energy", "free_energy", "energy_j")
-_HELICITIES = ("relative_helicity", "helicity_j", "helicity_pj2")
-_RATIOS = ("energy_ratio", "energy_ratio_error", "helicity_ratio", "helicity_ratio_error", "normalized_helicity")
-_DIAGNOSTICS = ("flux_imbalance", "divergence_fraction", "fractional_flux", "current_weighted_angle")
+
+
+class Reported(TypedDict):
+    """A budget from the native module: its JSON, its report, the text of each value, and its row in a series."""
+
+    json: str
+    rows: Rows
+    texts: dict[str, str]
+    cells: dict[str, str]
 
 
 @dataclass(frozen=True, repr=False)
@@ -62,6 +68,9 @@ class Solenoidal:
     helicity_ratio: float
     #: NaN if H cannot be told from zero.
     helicity_ratio_error: float
+    #: For a force-free fit, the interval of each ratio.
+    energy_ratio_spread: tuple[float, float] | None = None
+    helicity_ratio_spread: tuple[float, float] | None = None
 
     def __getitem__(self, key: str) -> Any:
         return vars(self)[key]
@@ -88,113 +97,43 @@ class Budget(Result):
     not keep the field.
     """
 
-    def __init__(self, frame: Frame, record: str, rows: Rows, texts: dict[str, str]) -> None:
-        super().__init__(frame, record, rows)
-        self._texts = texts
+    # Each is a property, made below from the native list of quantities, and defined in docs/definitions.md.
+    energy: Estimate
+    potential_energy: Estimate
+    free_energy: Estimate
+    energy_j: Estimate
+    relative_helicity: Estimate
+    helicity_j: Estimate
+    helicity_pj2: Estimate
+    energy_ratio: float
+    energy_ratio_error: float
+    energy_ratio_spread: tuple[float, float] | None
+    helicity_ratio: float
+    helicity_ratio_error: float
+    helicity_ratio_spread: tuple[float, float] | None
+    normalized_helicity: float
+    photospheric_flux: float
+    net_flux: float
+    flux_imbalance: float
+    divergence_fraction: float
+    fractional_flux: float
+    current_weighted_angle: float
+
+    def __init__(self, frame: Frame, reported: Reported) -> None:
+        super().__init__(frame, reported["json"], reported["rows"])
+        self._texts = reported["texts"]
 
     @property
     def solenoidal(self) -> Solenoidal:
         """The budget of the field without its divergence."""
-        entries: dict[str, Any] = {
-            name: _estimate(entry, self._texts[f"solenoidal/{name}"]) if isinstance(entry, dict) else number(entry)
-            for name, entry in self._record["solenoidal"].items()
-        }
-        return Solenoidal(**entries)
+        part: Solenoidal = _filled(Solenoidal, self._entries("solenoidal"))
+        return part
 
     @property
     def second_order(self) -> SecondOrder:
         """Ediv/E, the fractional flux and the angle, as published work computes them."""
-        return SecondOrder(**self._numbers("second_order"))
-
-    @property
-    def energy(self) -> Estimate:
-        """E = ∫B²/8π."""
-        return self._estimate("energy")
-
-    @property
-    def potential_energy(self) -> Estimate:
-        """Ep = ∫Bp²/8π."""
-        return self._estimate("potential_energy")
-
-    @property
-    def free_energy(self) -> Estimate:
-        """E − Ep."""
-        return self._estimate("free_energy")
-
-    @property
-    def energy_j(self) -> Estimate:
-        """Ej = ∫Bj²/8π. It equals the free energy only for a solenoidal field."""
-        return self._estimate("energy_j")
-
-    @property
-    def relative_helicity(self) -> Estimate:
-        """H = ∫(A + Ap)·(B − Bp) = Hj + 2Hpj."""
-        return self._estimate("relative_helicity")
-
-    @property
-    def helicity_j(self) -> Estimate:
-        """Hj = ∫(A − Ap)·Bj."""
-        return self._estimate("helicity_j")
-
-    @property
-    def helicity_pj2(self) -> Estimate:
-        """2Hpj = 2∫Ap·Bj."""
-        return self._estimate("helicity_pj2")
-
-    @property
-    def energy_ratio(self) -> float:
-        """E/Ep."""
-        return self._number("energy_ratio")
-
-    @property
-    def helicity_ratio(self) -> float:
-        """The size of Hj over the size of H."""
-        return self._number("helicity_ratio")
-
-    @property
-    def energy_ratio_error(self) -> float:
-        """The bar of `energy_ratio`."""
-        return self._number("energy_ratio_error")
-
-    @property
-    def helicity_ratio_error(self) -> float:
-        """The bar of `helicity_ratio`, or NaN if H cannot be told from zero."""
-        return self._number("helicity_ratio_error")
-
-    @property
-    def normalized_helicity(self) -> float:
-        """H over the square of `photospheric_flux`."""
-        return self._number("normalized_helicity")
-
-    @property
-    def photospheric_flux(self) -> float:
-        """Half the unsigned flux through the bottom face, in Mx or grid units."""
-        return self._number("photospheric_flux")
-
-    @property
-    def net_flux(self) -> float:
-        """The net outward flux, in Mx or grid units."""
-        return self._number("net_flux")
-
-    @property
-    def flux_imbalance(self) -> float:
-        """The net flux over the unsigned flux through all six faces."""
-        return self._number("flux_imbalance")
-
-    @property
-    def divergence_fraction(self) -> float:
-        """Ediv/E by sixth-order differences. Published thresholds refer to that of `second_order`."""
-        return self._number("divergence_fraction")
-
-    @property
-    def fractional_flux(self) -> float:
-        """The mean over the cells of their net flux over their unsigned flux."""
-        return self._number("fractional_flux")
-
-    @property
-    def current_weighted_angle(self) -> float:
-        """The angle between J and B in degrees, weighted by the current."""
-        return self._number("current_weighted_angle")
+        part: SecondOrder = _filled(SecondOrder, self._entries("second_order"))
+        return part
 
     @property
     def decomposition(self) -> dict[str, float]:
@@ -223,16 +162,10 @@ class Budget(Result):
 
     def to_xarray(self) -> Any:
         """An `xarray.Dataset` of the main numbers and their errors, and of the energies' profiles over z."""
-        variables: dict[str, Any] = {name: self._number(name) for name in _RATIOS + _DIAGNOSTICS}
-        variables |= {name: self._estimate(name) for name in _ENERGIES + _HELICITIES}
-        for part in ("solenoidal", "second_order"):
-            variables |= {f"{part}_{name}": entry for name, entry in vars(getattr(self, part)).items()}
-        for name, estimate in list(variables.items()):
-            if isinstance(estimate, Estimate):
-                variables[name] = ((), estimate.value, {"units": estimate.unit})
-                variables[f"{name}_error"] = ((), estimate.error, {"units": estimate.unit})
-                for end, value in zip(("low", "high"), estimate.spread or (), strict=False):
-                    variables[f"{name}_{end}"] = ((), value, {"units": estimate.unit})
+        variables: dict[str, Any] = {}
+        for part in dict.fromkeys(part for part, _, _ in _native.quantities()):
+            for key, entry in self._entries(part).items():
+                variables |= _variables(f"{part}_{key}" if part else key, entry)
         profiles = self.profiles
         variables |= {f"{name}_profile": ("z", profiles[name], {"units": self._profile_unit()}) for name in _ENERGIES}
         heights = ("z", profiles["z"], {"units": self.length_unit or "grid units"})
@@ -254,11 +187,54 @@ class Budget(Result):
     def _profile_unit(self) -> str:
         return f"erg/{self.length_unit}" if self.length_unit else "grid units"
 
-    def _estimate(self, name: str) -> Estimate:
-        return _estimate(self._record[name], self._texts[name])
+    def _entries(self, part: str | None) -> dict[str, Any]:
+        """The quantities of one part, with the bars and the spreads that stand beside its ratios."""
+        found, entries = self._record[part] if part else self._record, dict[str, Any]()
+        for key in (key for own_part, key, _ in _native.quantities() if own_part == part and key in found):
+            if isinstance(found[key], dict):
+                entries[key] = estimate(found[key], self._texts[f"{part}/{key}" if part else key])
+            else:
+                entries[key] = number(found[key])
+            if f"{key}_error" in found:
+                entries[f"{key}_error"] = number(found[f"{key}_error"])
+                entries[f"{key}_spread"] = _interval(found.get(f"{key}_spread"))
+        return entries
 
 
-def _estimate(found: dict[str, Any], text: str) -> Estimate:
-    value, error = number(found["value"]), number(found["error"])
-    spread = (number(found["spread"][0]), number(found["spread"][1])) if "spread" in found else None
-    return Estimate(value, error, found["unit"], dict(found["error_sources"]), text, spread)
+def _add_property(key: str, description: str) -> None:
+    setattr(Budget, key, property(lambda budget: budget._entries(None)[key], doc=description))
+
+
+for _part, _key, _label in _native.quantities():
+    if _part is None:
+        _add_property(_key, f"{_label}, of the field as given.")
+        if f"{_key}_error" in Budget.__annotations__:
+            _add_property(f"{_key}_error", f"The bar of {_label}, or NaN if its denominator cannot be told from zero.")
+            _add_property(f"{_key}_spread", f"The interval of {_label} for a force-free fit.")
+
+
+def estimate(found: dict[str, Any], text: str) -> Estimate:
+    """From its JSON object."""
+    value, error, sources = number(found["value"]), number(found["error"]), dict(found.get("error_sources", {}))
+    return Estimate(value, error, found["unit"], sources, text, _interval(found.get("spread")))
+
+
+def _interval(ends: list[float | None] | None) -> tuple[float, float] | None:
+    return None if ends is None else (number(ends[0]), number(ends[1]))
+
+
+def _filled(kind: Any, entries: dict[str, Any]) -> Any:
+    """A dataclass, which also has as attributes any quantities that it does not declare."""
+    part = kind(**{field.name: entries[field.name] for field in fields(kind)})
+    vars(part).update(entries)
+    return part
+
+
+def _variables(name: str, entry: Any) -> dict[str, Any]:
+    """One entry as xarray's variables, named as the columns of a series."""
+    if isinstance(entry, Estimate):
+        numbers = {name: entry.value, f"{name}_error": entry.error} | _variables(f"{name}_spread", entry.spread)
+        return {key: ((), value, {"units": entry.unit}) for key, value in numbers.items()}
+    if name.endswith("_spread"):
+        return dict(zip((name.replace("spread", end) for end in ("low", "high")), entry or (), strict=False))
+    return {name: entry}

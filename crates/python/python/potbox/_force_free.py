@@ -156,6 +156,6 @@ def fit(
     cube = ForceFree.__new__(ForceFree)
     cube._fill(frame, b, method=record["method"])
     cube._samples = _grids.samples_of(frame, b, None, threads)
-    cube._budget, cube._observed, cube._report = Budget(frame, *budget), observed, report
+    cube._budget, cube._observed, cube._report = Budget(frame, budget), observed, report
     cube._headline, cube._settings_text = record["headline"], record["settings"]
     return cube

@@ -12,6 +12,7 @@ from ._frame import Frame, warn
 from ._options import PathLike, Ranges, Reading, Source
 
 _Entry = Source | _yt.Snapshot
+_Cells = dict[str, str]
 
 
 @dataclass(frozen=True)
@@ -24,15 +25,15 @@ class Job:
     threads: int | None
     fitting: Fitting | None
 
-    def __call__(self, source: _Entry) -> tuple[bool, str]:
-        """Whether the file has a budget, and its JSON or the error."""
+    def __call__(self, source: _Entry) -> _Cells:
+        """The cells of the file's row."""
         try:
             if self.fitting is not None:
                 is_snapshot = isinstance(source, _yt.Snapshot)
                 data = _files.load(source, self.reading, self.threads) if is_snapshot else source
                 with _fitting.given(data, Reading() if is_snapshot else self.reading, self.threads) as given:
                     found = _native.force_free(given, self.fitting, self.method, self.tolerance, None, self.threads)
-                return True, found[0][0]
+                return found[0]["cells"]
             cube = _files.load(source, self.reading, self.threads, for_budget=True)
             plan = _plan(
                 Frame(cube.shape, spacing=cube.spacing, in_cells=cube._frame.in_cells),
@@ -40,9 +41,10 @@ class Job:
                 self.tolerance,
                 self.threads,
             )
-            return True, plan.budget(cube._frame, _arrays.components(cube._values), self.threads)[0]
+            return plan.budget(cube._frame, _arrays.components(cube._values), self.threads)["cells"]
         except Exception as error:  # Whatever one file does, the others go on.
-            return False, str(error).removeprefix(f"{_native.source_name(_named(source))}: ") or type(error).__name__
+            cause = str(error).removeprefix(f"{_native.source_name(_named(source))}: ")
+            return {"error": cause or type(error).__name__}
 
 
 _plan = functools.lru_cache(maxsize=1)(_native.Solver)
@@ -115,15 +117,12 @@ def budget_series(
         None if csv is None else (os.fsdecode(csv), resume, force),
     )
 
-    def keep(index: int, outcome: tuple[bool, str]) -> None:
-        (table.add if outcome[0] else table.add_failure)(index, outcome[1])
-
     try:
         missing = {index: _absolute(sources[index]) for index in table.missing()}
         if client is None:
-            _run_here(scheduler, job, missing, keep)
+            _run_here(scheduler, job, missing, table.add)
         else:
-            _run_on_cluster(scheduler, client, job, missing, keep)
+            _run_on_cluster(scheduler, client, job, missing, table.add)
     finally:
         table.close()
 
@@ -134,7 +133,7 @@ def budget_series(
     return frame
 
 
-_Keep = Callable[[int, tuple[bool, str]], None]
+_Keep = Callable[[int, _Cells], None]
 
 
 def _run_here(dask: Any, job: Job, sources: dict[int, _Entry], keep: _Keep) -> None:
@@ -153,7 +152,7 @@ def _run_on_cluster(distributed: Any, client: Any, job: Job, sources: dict[int, 
             try:
                 outcome = future.result()
             except distributed.KilledWorker:
-                outcome = False, "every worker that took this file died; it may need more memory than they have"
+                outcome = {"error": "every worker that took this file died; it may need more memory than they have"}
             keep(pending.pop(future), outcome)
             future.release()
     finally:

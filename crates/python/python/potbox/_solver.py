@@ -60,7 +60,7 @@ class Solver:
         """The energies and helicities of ``b``."""
         cube = _files.as_cube(b, _options.reading(field_unit=field_unit), self._threads, for_budget=True)
         frame = self._adopt(cube._frame)
-        result = Budget(frame, *self._plan.budget(frame, _arrays.components(cube._values), self._threads))
+        result = Budget(frame, self._plan.budget(frame, _arrays.components(cube._values), self._threads))
         warn(result.warnings, already=frame.warnings)
         return result
 

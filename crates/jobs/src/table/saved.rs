@@ -1,18 +1,19 @@
 //! Reading a table back, in any layout that a release wrote, and however a spreadsheet has saved it since.
 
-use super::row::{CSV_VERSION, Cell, Layout, Row};
+use super::row::Row;
+use super::schema::{Cell, Schema, VERSION};
 use crate::failure::{Failure, Result};
 
 const SEPARATORS: [u8; 4] = *b",;\t|";
 
 /// The whole rows of a table that was made with these settings.
-pub(super) fn parse(bytes: &[u8], settings: &str) -> Result<Vec<Row>> {
+pub(super) fn parse(bytes: &[u8], schema: &'static Schema, settings: &str) -> Result<Vec<Row>> {
     let text = decode(bytes);
-    if Layout::all().any(|layout| layout.header().starts_with(&text)) {
+    if (1..=schema.version()).any(|layout| schema.header_of(layout).starts_with(&text)) {
         return Ok(Vec::new());
     }
     let lines: Vec<&str> = text.split("\r\n").flat_map(|line| line.split(['\r', '\n'])).collect();
-    let (header_line, shape) = find_header(&lines)?;
+    let (header_line, shape) = find_header(&lines, schema)?;
     let mut numbered: Vec<(Vec<String>, usize)> =
         lines.iter().zip(1..).skip(header_line + 1).map(|(line, number)| (shape.cells(line), number)).collect();
     // A last line with no line end was torn by an interruption, unless it is whole.
@@ -22,23 +23,26 @@ pub(super) fn parse(bytes: &[u8], settings: &str) -> Result<Vec<Row>> {
 
     // Where some number has a point, a comma in another would mark thousands, or nothing that can be guessed.
     let has_point = |(cells, _): &(Vec<String>, usize)| {
-        cells.iter().zip(shape.layout.columns()).any(|(cell, column)| column.1 == Cell::Number && cell.contains('.'))
+        cells
+            .iter()
+            .zip(schema.columns_of(shape.layout))
+            .any(|(cell, column)| column.1 == Cell::Number && cell.contains('.'))
     };
     let decimal_comma = !numbered.iter().chain(&last).any(has_point);
     let mut rows = Vec::new();
     for (cells, number) in numbered {
-        let row = Row::parse(&cells, shape.layout, decimal_comma);
+        let row = Row::parse(&cells, schema, shape.layout, decimal_comma);
         rows.push(row.map_err(|fault| Failure::data(format!("line {number} {fault}; mend or delete that line")))?);
     }
-    rows.extend(last.and_then(|(cells, _)| Row::parse(&cells, shape.layout, decimal_comma).ok()));
-    check(&rows, settings).map(|()| rows)
+    rows.extend(last.and_then(|(cells, _)| Row::parse(&cells, schema, shape.layout, decimal_comma).ok()));
+    check(&rows, schema.version(), settings).map(|()| rows)
 }
 
-fn check(rows: &[Row], settings: &str) -> Result<()> {
-    if let Some(row) = rows.iter().find(|row| row.text("csv_version") != CSV_VERSION.to_string()) {
-        let version = row.text("csv_version");
+fn check(rows: &[Row], newest: usize, settings: &str) -> Result<()> {
+    if let Some(row) = rows.iter().find(|row| row.text(VERSION) != newest.to_string()) {
+        let version = row.text(VERSION);
         return Err(Failure::data(format!(
-            "it has layout {version}, and this potbox knows 1 to {CSV_VERSION}; upgrade potbox"
+            "it has layout {version}, and this potbox knows 1 to {newest}; upgrade potbox"
         )));
     }
     // A failed row holds no result, and other settings may be just what mends it.
@@ -79,7 +83,9 @@ struct Shape {
     separator: u8,
     /// The empty columns on the left.
     margin: usize,
-    layout: Layout,
+    layout: usize,
+    /// The columns of that layout.
+    width: usize,
 }
 
 impl Shape {
@@ -87,8 +93,8 @@ impl Shape {
         let mut cells = split(line, self.separator);
         cells.drain(..self.margin.min(cells.len()));
         // Spreadsheets leave empty columns on the right.
-        if cells.iter().skip(self.layout.len()).all(|cell| cell.trim().is_empty()) {
-            cells.truncate(self.layout.len());
+        if cells.iter().skip(self.width).all(|cell| cell.trim().is_empty()) {
+            cells.truncate(self.width);
         }
         cells
     }
@@ -101,10 +107,10 @@ fn split(line: &str, separator: u8) -> Vec<String> {
 }
 
 /// The first line that names the columns. Whatever is above it is a title.
-fn find_header(lines: &[&str]) -> Result<(usize, Shape)> {
+fn find_header(lines: &[&str], schema: &Schema) -> Result<(usize, Shape)> {
     let names_columns = |line: &&str| {
         let line = line.to_lowercase().replace([' ', '-'], "_");
-        line.contains("csv_version") && line.contains("free_energy")
+        line.contains(VERSION) && line.contains(schema.result)
     };
     let Some(index) = lines.iter().position(names_columns) else {
         return Err(Failure::data(
@@ -113,12 +119,17 @@ fn find_header(lines: &[&str]) -> Result<(usize, Shape)> {
     };
     let shapes = SEPARATORS.into_iter().flat_map(|separator| {
         let margin = split(lines[index], separator).iter().take_while(|cell| cell.trim().is_empty()).count();
-        Layout::all().map(move |layout| Shape { separator, margin, layout })
+        (1..=schema.version()).map(move |layout| Shape {
+            separator,
+            margin,
+            layout,
+            width: schema.columns_of(layout).count(),
+        })
     });
     let fits = |shape: &Shape| {
         let names =
             shape.cells(lines[index]).into_iter().map(|cell| cell.trim().to_lowercase().replace([' ', '-'], "_"));
-        names.eq(shape.layout.columns().map(|column| column.0))
+        names.eq(schema.columns_of(shape.layout).map(|column| column.0))
     };
     shapes.into_iter().find(fits).map(|shape| (index, shape)).ok_or_else(|| {
         Failure::data(

@@ -8,8 +8,10 @@ use std::path::{Path, PathBuf};
 use potbox::grid::output::write_atomically;
 use unicode_normalization::UnicodeNormalization;
 
-use super::row::{Row, header};
+use super::cells::Cells;
+use super::row::Row;
 use super::saved::parse;
+use super::schema::Schema;
 use crate::failure::{Failure, Naming, Result};
 use crate::outputs::cannot_write;
 use crate::source::name_of;
@@ -17,6 +19,9 @@ use crate::source::name_of;
 /// The rows of a series, in a file or only in memory.
 #[derive(Debug)]
 pub struct Table {
+    schema: &'static Schema,
+    names: Vec<String>,
+    settings: String,
     /// Rows from earlier runs, whose inputs are not in this one.
     others: Vec<Row>,
     /// One place for each input of this run.
@@ -27,25 +32,38 @@ pub struct Table {
 }
 
 impl Table {
-    /// A table with no file.
-    pub fn in_memory(inputs: usize) -> Self {
-        Self { others: Vec::new(), rows: vec![None; inputs], file: None, written: Vec::new() }
+    /// A table with no file, for the inputs of these names. `settings` spells out all else that can change a row.
+    pub fn new(schema: &'static Schema, names: Vec<String>, settings: String) -> Self {
+        Self {
+            schema,
+            rows: vec![None; names.len()],
+            names,
+            settings,
+            others: Vec::new(),
+            file: None,
+            written: Vec::new(),
+        }
     }
 
-    /// Starts the file afresh or, to `resume`, from the rows that it has. Failed inputs lose their rows, to be retried.
-    pub fn open(path: &Path, names: &[String], settings: &str, resume: bool) -> Result<Self> {
-        let mut table = Self::in_memory(names.len());
+    /// Starts a file afresh or, to `resume`, from the rows that it has. Failed inputs lose their rows, to be retried.
+    pub fn open(&mut self, path: &Path, resume: bool) -> Result<()> {
         if path.exists() {
             drop(open_locked(path).naming(&name_of(path))?);
             if resume {
-                let rows = fs::read(path).map_err(Failure::from).and_then(|bytes| parse(&bytes, settings));
-                table.keep(rows.naming(&format!("cannot resume {}", name_of(path)))?, names);
+                let rows =
+                    fs::read(path).map_err(Failure::from).and_then(|bytes| parse(&bytes, self.schema, &self.settings));
+                self.keep(rows.naming(&format!("cannot resume {}", name_of(path)))?);
             }
         }
-        table.rewrite(path)?;
-        table.written = (0..names.len()).filter(|&index| table.rows[index].is_some()).collect();
-        table.file = Some((path.to_owned(), open_locked(path).naming(&name_of(path))?));
-        Ok(table)
+        self.rewrite(path)?;
+        self.written = (0..self.rows.len()).filter(|&index| self.rows[index].is_some()).collect();
+        self.file = Some((path.to_owned(), open_locked(path).naming(&name_of(path))?));
+        Ok(())
+    }
+
+    /// The names of the inputs.
+    pub fn names(&self) -> &[String] {
+        &self.names
     }
 
     /// The inputs that have no row yet.
@@ -54,7 +72,10 @@ impl Table {
     }
 
     /// The row is on the disk when this returns.
-    pub fn add(&mut self, index: usize, row: Row) -> Result<()> {
+    pub fn add(&mut self, index: usize, mut cells: Cells) -> Result<()> {
+        cells.set("input", self.names[index].as_str());
+        cells.set("settings", self.settings.as_str());
+        let row = Row::new(self.schema, cells);
         if let Some((path, file)) = &mut self.file {
             append(file, &row.line()).naming(&cannot_write(path))?;
             self.written.push(index);
@@ -81,9 +102,9 @@ impl Table {
         self.others.iter().chain(self.own_rows())
     }
 
-    fn keep(&mut self, rows: Vec<Row>, names: &[String]) {
+    fn keep(&mut self, rows: Vec<Row>) {
         let mut places: HashMap<PathBuf, VecDeque<usize>> = HashMap::new();
-        for (index, name) in names.iter().enumerate() {
+        for (index, name) in self.names.iter().enumerate() {
             places.entry(identity(name)).or_default().push_back(index);
         }
         for row in rows {
@@ -100,7 +121,7 @@ impl Table {
     fn rewrite(&self, path: &Path) -> Result<()> {
         let write = |file: &mut File| {
             let mut file = BufWriter::new(file);
-            file.write_all(header().as_bytes())?;
+            file.write_all(self.schema.header_of(self.schema.version()).as_bytes())?;
             self.all_rows().try_for_each(|row| file.write_all(row.line().as_bytes()))?;
             file.flush()
         };

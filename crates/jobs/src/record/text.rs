@@ -1,0 +1,108 @@
+//! A record as text for people.
+
+use potbox::Face;
+
+use super::{Entry, Measure, Part, Record};
+use crate::report::{Report, number, rough, to_error, with_error};
+
+/// The second-order Ediv/E above which a reader is reminded of what the bars leave out.
+const LARGE_DIVERGENCE: f64 = 0.005;
+
+/// What the solenoidal part is, and why it comes first.
+pub const WHY: &str = "solenoidal part: the field without its divergence, whose helicity needs no choice of gauge";
+
+/// What to say beside the values of a field with this second-order Ediv/E.
+pub fn caution(divergence: f64) -> Option<String> {
+    (divergence > LARGE_DIVERGENCE).then(|| {
+        format!(
+            "Ediv/E is {}%. The bars do not cover the error of the extrapolation or simulation.",
+            rough(100.0 * divergence)
+        )
+    })
+}
+
+/// A spread, with the digits that tell its two ends apart.
+pub fn range_text([low, high]: [f64; 2]) -> String {
+    let [low, high] = [low, high].map(|end| to_spread(end, [low, high]));
+    format!("{low} to {high}")
+}
+
+fn to_spread(value: f64, [low, high]: [f64; 2]) -> String {
+    if high > low { to_error(value, (high - low) / 3.0) } else { rough(value) }
+}
+
+impl Record {
+    /// The whole report.
+    pub fn report(&self) -> Report {
+        let start = Report::about(&self.about).row("Method", self.method).gap();
+        let as_given =
+            start.and(self.to_quote()).gap().row("As given", "with its divergence, and H as the mean of six gauges");
+        let mut report = as_given.and(self.rows(Part::AsGiven));
+        for (faces, label) in Face::ALL.chunks(2).zip(["  H in DeVore gauges", "", ""]) {
+            let values = faces.iter().map(|&face| format!("{face} {}", number(self.budget.helicity_in_gauge(face))));
+            report = report.row(label, values.collect::<Vec<_>>().join(", "));
+        }
+        report = report.gap().row("Quality", "as published   by potbox's own stencils");
+        for (published, own) in self.entries_of(Part::SecondOrder).zip(self.entries_of(Part::Quality)) {
+            let [published_value, own_value] = [published, own].map(|entry| rough(entry.measure.value()));
+            let unit = own.quantity.unit(self.about.units);
+            report =
+                report.row(&format!("  {}", own.quantity.label), format!("{published_value:<14} {own_value} {unit}"));
+        }
+        let terms = self.budget.decomposition();
+        let [potential, current, mixed] =
+            [terms.potential_nonsolenoidal(), terms.current_nonsolenoidal(), terms.mixed()].map(rough);
+        report.row("  Terms of Ediv/E", format!("{:14} Ep,ns {potential}, Ej,ns {current}, Emix {mixed}", ""))
+    }
+
+    /// The values of the solenoidal part, between their heading and any caution.
+    pub fn to_quote(&self) -> Report {
+        let heading = Report::default().row(&self.heading.0, &self.heading.1);
+        heading.and(self.rows(Part::Solenoidal)).row_if("  Caution", self.caution.as_ref())
+    }
+
+    /// One value. Where a model has a spread, that sets the digits of the values to quote, and not the narrower bar.
+    pub fn text_of(&self, entry: &Entry) -> String {
+        let unit = entry.quantity.unit(self.about.units);
+        let text = match (entry.measure, entry.spread.filter(|_| entry.quantity.part == Part::Solenoidal)) {
+            (measure, Some(spread)) => format!("{} {unit}", to_spread(measure.value(), spread)),
+            (Measure::Estimate(estimate), _) => estimate.to_string(),
+            (Measure::Ratio { value, error }, _) => with_error(value, error),
+            (Measure::Number(value), _) => format!("{} {unit}", to_error(value, 1e-2 * value.abs())),
+        };
+        text.trim_end().into()
+    }
+
+    /// The values to quote and why, as the lines that a picture leads with.
+    pub fn headline(&self) -> Vec<String> {
+        let value = |entry: Entry| {
+            let spread = entry.spread.map(|spread| format!(", spread {}", range_text(spread))).unwrap_or_default();
+            format!("{} {}{spread}", entry.quantity.label, self.text_of(&entry)).replace("Mx^2", "Mx²")
+        };
+        let values = self.leading().map(value).collect::<Vec<_>>().join("      ");
+        [values, format!("Values of the {WHY}.")].into_iter().chain(self.caution.clone()).collect()
+    }
+
+    /// The heading and the text of each value on its line in a series.
+    pub fn line(&self) -> Vec<(String, String)> {
+        let cell = |entry: Entry| match entry.spread {
+            Some(spread) => (
+                format!("{} (spread)", entry.quantity.label),
+                format!("{} ({})", self.text_of(&entry), range_text(spread)),
+            ),
+            None => (format!("{}, solenoidal part", entry.quantity.label), self.text_of(&entry)),
+        };
+        self.leading().map(cell).collect()
+    }
+
+    fn rows(&self, part: Part) -> Report {
+        let width = self.entries_of(part).map(|entry| self.text_of(&entry).chars().count()).max().unwrap_or(0);
+        self.entries_of(part).fold(Report::default(), |report, entry| {
+            let spread = entry.spread.map(|spread| format!("   spread {}", range_text(spread))).unwrap_or_default();
+            report.row(
+                &format!("  {}", entry.quantity.label),
+                format!("{:width$}{spread}", self.text_of(&entry)).trim_end(),
+            )
+        })
+    }
+}
