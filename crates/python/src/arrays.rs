@@ -7,10 +7,13 @@ use potbox_jobs::failure::Result;
 use pyo3::exceptions::PyValueError;
 use pyo3::prelude::*;
 
-/// A float64 array of any strides. It holds a reference to its owner, so an interrupted job may outlive its call.
+use crate::work::Loan;
+
+/// A float64 array of any strides. The call that lent it does not return while a job holds it.
 pub struct Lent<D: Dimension> {
     view: RawArrayView<f64, D>,
     _owner: Py<PyArray<f64, D>>,
+    _loan: Loan,
 }
 
 // SAFETY: the pointer is only read through, and `_owner` keeps its memory alive on any thread.
@@ -34,7 +37,7 @@ impl<'py, D: Dimension + 'static> FromPyObject<'_, 'py> for Lent<D> {
         if !array.is_aligned() {
             return Err(PyValueError::new_err("the array is not aligned in memory; give a copy of it"));
         }
-        Ok(Self { view: array.as_raw_array(), _owner: array.unbind() })
+        Ok(Self { view: array.as_raw_array(), _owner: array.unbind(), _loan: Loan::new() })
     }
 }
 

@@ -117,12 +117,12 @@ impl Solution {
 
     fn field_at(&self, py: Python<'_>, points: Lent<Ix2>, threads: Option<i64>) -> PyResult<Py<PyAny>> {
         self.compute(py, threads, move |solution| {
-            Ok(Array::<f64, Ix2>::from(solution.field_at_points(&listed(&points))?))
+            Ok(Array::<f64, Ix2>::from(solution.field_at_points(&listed(points))?))
         })
     }
 
     fn potential_at(&self, py: Python<'_>, points: Lent<Ix2>, threads: Option<i64>) -> PyResult<Py<PyAny>> {
-        self.compute(py, threads, move |solution| Ok(Array::from_vec(solution.potential_at_points(&listed(&points))?)))
+        self.compute(py, threads, move |solution| Ok(Array::from_vec(solution.potential_at_points(&listed(points))?)))
     }
 
     fn vector_potential_at(
@@ -134,11 +134,12 @@ impl Solution {
     ) -> PyResult<Py<PyAny>> {
         let gauge: Gauge = parse(gauge)?;
         self.compute(py, threads, move |solution| {
-            Ok(Array::<f64, Ix2>::from(solution.vector_potential_at_points(gauge, &listed(&points))?))
+            Ok(Array::<f64, Ix2>::from(solution.vector_potential_at_points(gauge, &listed(points))?))
         })
     }
 }
 
-fn listed(points: &Lent<Ix2>) -> Vec<[f64; 3]> {
+/// It ends the loan, so that an interrupted call need not wait for the sums.
+fn listed(points: Lent<Ix2>) -> Vec<[f64; 3]> {
     points.view().rows().into_iter().map(|point| [point[0], point[1], point[2]]).collect()
 }

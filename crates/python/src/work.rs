@@ -1,7 +1,9 @@
 //! Running work on other threads, without the GIL, while the caller listens for Ctrl-C.
 
-use std::cell::Cell;
+use std::cell::{Cell, RefCell};
 use std::panic::{AssertUnwindSafe, catch_unwind};
+use std::sync::Arc;
+use std::sync::atomic::{AtomicBool, Ordering};
 use std::sync::mpsc::{self, RecvTimeoutError};
 use std::time::Duration;
 
@@ -18,12 +20,24 @@ thread_local! {
     /// A pool for each calling thread: tasks of one Dask worker then each get their share, and no lock can be caught
     /// held by a fork. Rayon's global pool is never started, because a forked child could not replace it.
     static POOL: Cell<Option<Pool>> = const { Cell::new(None) };
+    /// Shared with every array that this thread has lent out.
+    static LOANS: RefCell<Arc<()>> = RefCell::default();
+}
+
+/// Held for as long as a caller's array is read, so that an interrupted call can wait for the reading to end.
+pub struct Loan(#[expect(dead_code, reason = "only its count matters")] Arc<()>);
+
+impl Loan {
+    pub fn new() -> Self {
+        Self(LOANS.with_borrow(Arc::clone))
+    }
 }
 
 struct Pool {
     process: u32,
     threads: Option<i64>,
     pool: Option<ThreadPool>,
+    stop: Arc<AtomicBool>,
 }
 
 impl Drop for Pool {
@@ -37,7 +51,7 @@ impl Drop for Pool {
 
 /// Runs `job` on `threads` threads, or one for each core.
 ///
-/// On a signal the call returns at once. The job cannot be stopped, so it ends by itself and its result is dropped.
+/// On a signal the job gives up at its next task, and the call returns as soon as no array of the caller's is read.
 pub fn run<T: Send + 'static>(
     py: Python<'_>,
     threads: Option<i64>,
@@ -50,9 +64,19 @@ pub fn run<T: Send + 'static>(
     });
     loop {
         let receiver = &mut receiver;
-        match py.detach(move || receiver.recv_timeout(SIGNAL_INTERVAL)) {
+        let waiting = &mut *receiver;
+        match py.detach(move || waiting.recv_timeout(SIGNAL_INTERVAL)) {
             // An interrupted pool is not put back, so the next call does not queue behind its job.
-            Err(RecvTimeoutError::Timeout) => py.check_signals()?,
+            Err(RecvTimeoutError::Timeout) => py.check_signals().inspect_err(|_| {
+                pool.stop.store(true, Ordering::Relaxed);
+                let loans = LOANS.take();
+                py.detach(move || {
+                    while Arc::strong_count(&loans) > 1
+                        && matches!(receiver.recv_timeout(SIGNAL_INTERVAL), Err(RecvTimeoutError::Timeout))
+                    {
+                    }
+                });
+            })?,
             Ok(Ok(result)) => {
                 POOL.set(Some(pool));
                 return result.map_err(raise);
@@ -79,7 +103,10 @@ fn take_pool(threads: Option<i64>) -> PyResult<Pool> {
         return Err(PyValueError::new_err(format!("threads is {count}; give a number from 1 to 1024, or None")));
     }
     potbox::grid::simd::check_cap().map_err(raise)?;
-    let pool = ThreadPoolBuilder::new().num_threads(threads.unwrap_or(0) as usize).build();
+    let stop = Arc::<AtomicBool>::default();
+    let heeded = Arc::clone(&stop);
+    let heed = move |_| potbox::grid::parallel::stop_when(Arc::clone(&heeded));
+    let pool = ThreadPoolBuilder::new().num_threads(threads.unwrap_or(0) as usize).start_handler(heed).build();
     let pool = pool.map_err(|error| PyRuntimeError::new_err(format!("cannot start the threads ({error})")))?;
-    Ok(Pool { process, threads, pool: Some(pool) })
+    Ok(Pool { process, threads, pool: Some(pool), stop })
 }

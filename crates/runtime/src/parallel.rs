@@ -1,8 +1,20 @@
 //! Running tasks that need large scratch space.
 
-use std::sync::{Mutex, MutexGuard, PoisonError};
+use std::cell::OnceCell;
+use std::sync::atomic::{AtomicBool, Ordering};
+use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 
 use rayon::prelude::*;
+
+thread_local! {
+    static STOP: OnceCell<Arc<AtomicBool>> = const { OnceCell::new() };
+}
+
+/// Makes this thread give up at its next task once `stop` is set. It unwinds as from a panic, but prints nothing, so
+/// whoever started the work must catch that. Call it from the start handler of a pool.
+pub fn stop_when(stop: Arc<AtomicBool>) {
+    STOP.with(|own| drop(own.set(stop)));
+}
 
 /// Scratch space that outlives a round of tasks: one for each thread that has needed it.
 #[derive(Debug)]
@@ -23,7 +35,10 @@ impl<S: Send> ScratchPool<S> {
         work: impl Fn(&mut S, T) + Sync,
     ) {
         let queue = Mutex::new(tasks);
-        let next = || lock(&queue).next();
+        let next = || {
+            unwind_if_stopped();
+            lock(&queue).next()
+        };
         on_every_thread(&|| {
             let mut scratch = lock(&self.0).pop();
             while let Some(task) = next() {
@@ -46,6 +61,12 @@ pub fn for_each_with_scratch<T, S: Send>(
 /// Not generic, so that rayon's machinery is compiled once, and not for every caller.
 fn on_every_thread(work: &(dyn Fn() + Sync)) {
     (0..rayon::current_num_threads()).into_par_iter().with_max_len(1).for_each(|_| work());
+}
+
+fn unwind_if_stopped() {
+    if STOP.with(|stop| stop.get().is_some_and(|stop| stop.load(Ordering::Relaxed))) {
+        std::panic::resume_unwind(Box::new("the work was stopped"));
+    }
 }
 
 fn lock<T>(mutex: &Mutex<T>) -> MutexGuard<'_, T> {
