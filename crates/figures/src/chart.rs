@@ -8,8 +8,8 @@ use crate::frame::{self, Edge};
 use crate::legend::Legend;
 use crate::scale::{Kind, Scale, Ticks};
 use crate::scene::{Rect, Scene};
-use crate::text::{LABEL_SIZE, TITLE_SIZE, TextStyle};
-use crate::{Error, Format, Series, output};
+use crate::text::{LABEL_SIZE, TICK_SIZE, TITLE_SIZE, TextStyle};
+use crate::{Colour, Error, Format, Series, output};
 
 const WIDTH: f64 = 1000.0;
 /// Without the legend.
@@ -25,6 +25,7 @@ pub struct Chart {
     labels: [String; 2],
     kinds: [Kind; 2],
     series: Vec<Series>,
+    marks: Vec<(f64, String)>,
 }
 
 impl Chart {
@@ -67,6 +68,12 @@ impl Chart {
         self
     }
 
+    /// Adds a labelled vertical line at `x`, as for a flare. The axis grows to hold it.
+    pub fn mark(mut self, x: f64, label: impl Into<String>) -> Self {
+        self.marks.push((x, label.into()));
+        self
+    }
+
     /// Writes a `.png` or `.svg` file, replacing any older one only when the new one is complete.
     pub fn save(&self, path: impl AsRef<Path>) -> Result<(), Error> {
         output::save(path.as_ref(), |format| self.render(format))
@@ -106,6 +113,18 @@ impl Chart {
         let place = |point: [f64; 2]| Some(plot.at([x.fraction(point[0])?, y.fraction(point[1])?]));
         frame::grid_lines(scene, plot, &x_ticks, &y_ticks);
         self.series.iter().for_each(|series| series.draw_band(scene, place));
+        let marks = self.marks.iter().filter_map(|(place, label)| Some((x.fraction(*place)?, label)));
+        for (index, (fraction, label)) in marks.enumerate() {
+            scene.line([0.0, 1.0].map(|end| plot.at([fraction, end])), Colour::BLACK, 1.0);
+            let ([line, top], is_left) = (plot.at([fraction, 1.0]), fraction < 0.6);
+            let at = [line + if is_left { 6.0 } else { -6.0 }, top + (1 + index % 3) as f64 * 1.2 * TICK_SIZE];
+            scene.text(
+                label,
+                at,
+                TextStyle::new(TICK_SIZE, if is_left { HPos::Left } else { HPos::Right }),
+                0.4 * plot.width,
+            );
+        }
         self.series.iter().for_each(|series| series.draw(scene, place));
         if !self.series.iter().flat_map(|series| &series.points).any(|&point| place(point).is_some()) {
             scene.text("nothing to show", plot.centre(), TextStyle::new(LABEL_SIZE, HPos::Center), plot.width);
@@ -117,7 +136,8 @@ impl Chart {
 
     fn scale(&self, axis: usize) -> Scale {
         let points = self.series.iter().flat_map(|series| series.points.iter().copied().chain(series.band().flatten()));
-        Scale::holding(self.kinds[axis], points.map(|point| point[axis])).padded()
+        let marks = self.marks.iter().map(|mark| mark.0).filter(|_| axis == 0);
+        Scale::holding(self.kinds[axis], points.map(|point| point[axis]).chain(marks)).padded()
     }
 
     fn y_ticks(&self, area_height: f64) -> Ticks {

@@ -47,7 +47,7 @@ pub enum Error {
     #[non_exhaustive]
     Stretched { what: String, fix: &'static str },
 
-    #[error("{name:?} is not a centring; use one of nodes, cells, cell-means, faces")]
+    #[error("{name:?} is not a centring; use one of nodes, cells, cell-means, faces, face-averages")]
     #[non_exhaustive]
     UnknownCentring { name: String },
 

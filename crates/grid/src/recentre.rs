@@ -22,6 +22,8 @@ pub(crate) enum Place {
     Node,
     Centre,
     Mean,
+    /// The mean of the values on the two nodes of a cell.
+    BothEnds,
 }
 
 /// Writes the values on the nodes, and returns an estimate of their mean squared error.
@@ -30,11 +32,7 @@ pub(crate) fn to_nodes(grid: &Grid, values: ArrayView3<f64>, places: [Place; 3],
         let edges = grid.in_cells(axis);
         match places[axis.index()] {
             Place::Node => (identity(edges.len()), 0.0),
-            Place::Centre => {
-                let of_degree = |degree| Stencil::interpolation(&centres(&edges), &edges, degree, [degree; 2]);
-                fitted(grid, values, axis, DEGREES.map(of_degree))
-            }
-            Place::Mean => fitted(grid, values, axis, DEGREES.map(|degree| from_means(&edges, degree))),
+            place => fitted(grid, values, axis, DEGREES.map(|degree| onto_edges(&edges, place, degree))),
         }
     });
     map_axes([&x, &y, &z], values, nodes);
@@ -51,6 +49,7 @@ pub(crate) fn from_nodes(grid: &Grid, nodes: ArrayView3<f64>, places: [Place; 3]
                 let of_degree = |degree| Stencil::interpolation(&edges, &centres(&edges), degree, [degree; 2]);
                 fitted(grid, nodes, axis, DEGREES.map(of_degree)).0
             }
+            Place::BothEnds => Stencil::from_rows((1..edges.len()).map(|end| (end - 1, vec![0.5; 2])).collect()),
             // The quadrature's own rule, so that the means add up to its fluxes.
             Place::Mean => {
                 let degree = Quadrature::DEFAULT_DEGREE;
@@ -80,6 +79,36 @@ fn identity(count: usize) -> Stencil {
 
 fn centres(edges: &[f64]) -> Vec<f64> {
     edges.windows(2).map(|pair| 0.5 * (pair[0] + pair[1])).collect()
+}
+
+/// Values on the edges of the cells, from those at a `place` in them.
+fn onto_edges(edges: &[f64], place: Place, degree: usize) -> Stencil {
+    match place {
+        Place::Mean => from_means(edges, degree),
+        Place::BothEnds => from_both_ends(edges, degree),
+        _ => Stencil::interpolation(&centres(edges), edges, degree, [degree; 2]),
+    }
+}
+
+/// Values on the edges, from the polynomial whose means over the two ends of each cell are the given ones.
+///
+/// Those means fix the values but for a zigzag. A polynomial has no divided difference over all the edges, whose
+/// weights alternate in sign as the zigzag does, and that fixes the rest.
+fn from_both_ends(edges: &[f64], degree: usize) -> Stencil {
+    let cells = (degree + 1).min(edges.len() - 1);
+    let row = |edge: usize| {
+        let near = window(edges.len(), edge, cells / 2, cells + 1);
+        let gaps =
+            |one: usize| near.clone().filter(move |&other| other != one).map(move |other| edges[one] - edges[other]);
+        let sizes: Vec<f64> = near.clone().map(|one| gaps(one).product::<f64>().abs().recip()).collect();
+        let weight = |cell: usize| {
+            let (before, after) = sizes.split_at(cell - near.start + 1);
+            let (beyond, steps) = if cell < edge { (before, edge - 1 - cell) } else { (after, cell - edge) };
+            2.0 * (-1f64).powi(steps as i32) * beyond.iter().sum::<f64>() / sizes.iter().sum::<f64>()
+        };
+        (near.start, (near.start..near.end - 1).map(weight).collect())
+    };
+    Stencil::from_rows((0..edges.len()).map(row).collect())
 }
 
 /// Values on the edges, as the slope of the polynomial through the running sum of the means.

@@ -22,12 +22,14 @@ pub enum Centring {
     CellMeans,
     /// `faces`: each component's mean over the faces of the cells that are normal to it.
     Faces,
+    /// `face-averages`: in each cell, the mean of those on its two faces, as constrained-transport codes write it.
+    FaceAverages,
 }
 
 impl Centring {
     /// Every centring, the default first.
     pub fn all() -> impl Iterator<Item = Centring> {
-        [Self::Nodes, Self::Cells, Self::CellMeans, Self::Faces].into_iter()
+        [Self::Nodes, Self::Cells, Self::CellMeans, Self::Faces, Self::FaceAverages].into_iter()
     }
 
     /// The shape of one component's values on a grid whose nodes are the corners of the cells.
@@ -39,15 +41,16 @@ impl Centring {
         match self {
             Self::Nodes => Place::Node,
             Self::Faces if component == along => Place::Node,
+            Self::FaceAverages if component == along => Place::BothEnds,
             Self::Cells => Place::Centre,
-            Self::CellMeans | Self::Faces => Place::Mean,
+            Self::CellMeans | Self::Faces | Self::FaceAverages => Place::Mean,
         }
     }
 }
 
 impl fmt::Display for Centring {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        f.pad(["nodes", "cells", "cell-means", "faces"][*self as usize])
+        f.pad(["nodes", "cells", "cell-means", "faces", "face-averages"][*self as usize])
     }
 }
 

@@ -21,6 +21,7 @@ impl Report {
             Centring::Nodes => None,
             Centring::CellMeans => Some("with B taken as means over them"),
             Centring::Faces => Some("with B taken as means over their faces"),
+            Centring::FaceAverages => Some("with each component taken as the mean of its two faces"),
             _ => Some("with B taken as point values at their centres"),
         };
         let stretch = |axis: Axis| {
