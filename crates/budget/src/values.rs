@@ -15,6 +15,11 @@ pub struct Values {
 }
 
 impl Values {
+    /// Those of a solenoidal field, from Ep, the free energy, Hj and 2Hpj.
+    pub fn new(potential_energy: f64, free_energy: f64, helicity_j: f64, helicity_pj2: f64) -> Self {
+        Self { potential_energy, free_energy, energy_j: free_energy, helicity_j, helicity_pj2 }
+    }
+
     /// Ep plus the free energy.
     pub fn energy(&self) -> f64 {
         self.potential_energy + self.free_energy
