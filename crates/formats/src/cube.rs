@@ -1,7 +1,9 @@
 //! A field read from a file, with what the file says about it.
 
+use std::ops::Range;
+
 use ndarray::{Array3, ArrayView3};
-use potbox_grid::{Centring, Field, Samples, Units};
+use potbox_grid::{Centring, Field, Grid, Samples, Units};
 
 use crate::remarks::Remarks;
 use crate::{AxisOrder, time};
@@ -15,6 +17,10 @@ pub struct Cube {
     pub(crate) resampling_error: f64,
     pub(crate) potential: Option<Array3<f64>>,
     pub(crate) vector_potential: Option<Field>,
+    pub(crate) velocity: Option<Velocity>,
+    pub(crate) periodic: [bool; 3],
+    /// The file's whole grid, and the nodes or cells of it that were kept.
+    pub(crate) cut_from: (Grid, [Range<usize>; 3]),
     pub(crate) units: Units,
     pub(crate) time: Option<String>,
     pub(crate) format: &'static str,
@@ -63,6 +69,16 @@ impl Cube {
     /// Gives up the file's own values.
     pub fn take_samples(&mut self) -> Option<Samples> {
         self.samples.take()
+    }
+
+    /// Gives up the velocity, which is there if [`ReadOptions::with_velocity`](crate::ReadOptions::with_velocity) asked.
+    pub fn take_velocity(&mut self) -> Option<Velocity> {
+        self.velocity.take()
+    }
+
+    /// Which of x, y and z the file or its producer declares periodic. An axis that was cut is not.
+    pub fn periodic(&self) -> [bool; 3] {
+        self.periodic
     }
 
     /// Gives up the field.
@@ -166,4 +182,63 @@ impl Cube {
     pub fn format_version(&self) -> Option<u32> {
         self.format_version
     }
+}
+
+/// The velocity of a snapshot.
+#[derive(Debug, Clone)]
+pub struct Velocity {
+    pub(crate) field: Field,
+    pub(crate) resampling_error: f64,
+    pub(crate) seconds_per_time_unit: Option<f64>,
+}
+
+impl Velocity {
+    /// The velocity on the nodes of the magnetic field, in the grid's unit of length. It is per second if
+    /// [`Velocity::seconds_per_time_unit`] is known, and else per unit of [`Cube::time`].
+    pub fn field(&self) -> &Field {
+        &self.field
+    }
+
+    /// Gives up that field.
+    pub fn into_field(self) -> Field {
+        self.field
+    }
+
+    /// The estimated RMS error of the resampling to the nodes, as a share of the RMS velocity.
+    pub fn resampling_error(&self) -> f64 {
+        self.resampling_error
+    }
+
+    /// The seconds that a [`Cube::time`] of 1 stands for, unless it is in a code's own units. It is 1 for a date.
+    pub fn seconds_per_time_unit(&self) -> Option<f64> {
+        self.seconds_per_time_unit
+    }
+}
+
+/// Where a field on nodes lies among the arrays of a [`Dataset`](crate::Dataset), with what [`Cube`] would say of it.
+#[derive(Debug, Clone)]
+#[non_exhaustive]
+pub struct InPlace {
+    /// For Bx, By and Bz: the array's name and, if it holds all three, the axis of the components and the index on it.
+    pub arrays: [(String, Option<(usize, usize)>); 3],
+    /// The order of the other axes.
+    pub axis_order: AxisOrder,
+    /// The stored indices that are kept along x, y and z.
+    pub ranges: [Range<usize>; 3],
+    /// The axes along which they are to be reversed.
+    pub descending: [bool; 3],
+    /// Their nodes.
+    pub grid: Grid,
+    /// As [`Cube::spacing_known`].
+    pub spacing_known: bool,
+    /// As [`Cube::units`].
+    pub units: Units,
+    /// As [`Cube::time`].
+    pub time: Option<String>,
+    /// As [`Cube::periodic`].
+    pub periodic: [bool; 3],
+    /// As [`Cube::notes`].
+    pub notes: Vec<String>,
+    /// As [`Cube::warnings`].
+    pub warnings: Vec<String>,
 }

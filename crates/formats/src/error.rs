@@ -73,6 +73,7 @@ impl Error {
             Self::Damaged(cause) => Self::Damaged(named(&cause)),
             Self::Unsupported(cause) => Self::Unsupported(named(&cause)),
             Self::BadOption(cause) => Self::BadOption(named(&cause)),
+            Self::Ambiguous(cause) => Self::Ambiguous(named(&cause)),
             other => other,
         }
     }

@@ -27,9 +27,13 @@
 #![cfg_attr(not(all(feature = "fits", feature = "hdf5", feature = "netcdf", feature = "vtk")), allow(dead_code))]
 
 mod axis_order;
+mod background;
+mod bounds;
+mod component_files;
 mod containers;
 mod conventions;
 mod cube;
+mod dataset;
 mod error;
 mod interpret;
 #[cfg(feature = "fits")]
@@ -46,7 +50,10 @@ mod unit_text;
 mod writers;
 
 pub use axis_order::AxisOrder;
-pub use cube::Cube;
+pub use bounds::{Bounds, counted_from_start};
+pub use component_files::related_files;
+pub use cube::{Cube, InPlace, Velocity};
+pub use dataset::{ArrayHeader, Attribute, Dataset};
 pub use error::Error;
 #[cfg(feature = "fits")]
 pub use maps::{
@@ -57,6 +64,8 @@ pub use options::{RawType, ReadOptions};
 pub use read::{read, read_components};
 pub use scale::Scale;
 pub use spacing::Spacing;
+pub use text::decode as decode_text;
+pub use time::normalise as tidy_time;
 pub use writers::{
     LinesOutput, MapsOutput, Output, check_lines_output, check_maps_output, check_output, check_output_grid, write,
     write_lines, write_maps,

@@ -1,12 +1,13 @@
 //! What the caller knows about a file.
 
 use std::ops::Range;
+use std::path::PathBuf;
 use std::str::FromStr;
 
 use potbox_grid::{Centring, FieldUnit, LengthUnit};
 
 use crate::containers::number::{Kind, NumberType};
-use crate::{AxisOrder, Error, Scale};
+use crate::{AxisOrder, Bounds, Error, Scale};
 
 /// Settles what a file leaves open, or overrides what it says. The default trusts the file.
 #[derive(Debug, Clone, Default)]
@@ -19,6 +20,9 @@ pub struct ReadOptions {
     pub(crate) shape: Option<[usize; 3]>,
     pub(crate) dtype: Option<RawType>,
     pub(crate) crop: Option<[Range<usize>; 3]>,
+    pub(crate) bounds: Option<Bounds>,
+    pub(crate) background: Option<Vec<PathBuf>>,
+    pub(crate) velocity: bool,
     pub(crate) centring: Option<Centring>,
     pub(crate) level: Option<u32>,
     pub(crate) length_scale: Option<Scale<LengthUnit>>,
@@ -60,9 +64,25 @@ impl ReadOptions {
     }
 
     /// Keeps only these nodes or, for values in cells or on faces, these cells (`--crop`). They are counted along
-    /// ascending x, y and z, and an end of `usize::MAX` is the end of the axis. Values outside may be missing.
+    /// ascending x, y and z, and `usize::MAX - n` is n before the end of the axis. Values outside may be missing.
     pub fn crop(self, ranges: [Range<usize>; 3]) -> Self {
         Self { crop: Some(ranges), ..self }
+    }
+
+    /// Keeps only the nodes, or the cells with their centres, between these coordinates (`--box`).
+    pub fn bounds(self, bounds: Bounds) -> Self {
+        Self { bounds: Some(bounds), ..self }
+    }
+
+    /// Adds the field in one file, or in the three of its components, which is on the same grid and is read with the
+    /// same options (`--background`).
+    pub fn background(self, paths: impl IntoIterator<Item = impl Into<PathBuf>>) -> Self {
+        Self { background: Some(paths.into_iter().map(Into::into).collect()), ..self }
+    }
+
+    /// Reads the velocity too, or the momentum over the density. A file that has neither is then an error.
+    pub fn with_velocity(self) -> Self {
+        Self { velocity: true, ..self }
     }
 
     /// Where the values sit, in place of what the file shows (`--centring`).
@@ -101,6 +121,10 @@ impl ReadOptions {
     /// large allocation.
     pub fn reserve(self, extra_bytes_per_node: u64) -> Self {
         Self { reserve: extra_bytes_per_node, ..self }
+    }
+
+    pub(crate) fn cuts(&self) -> bool {
+        self.crop.is_some() || self.bounds.is_some()
     }
 }
 

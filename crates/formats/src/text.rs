@@ -1,7 +1,7 @@
 //! Text from files, and text for messages.
 
 /// Decodes UTF-8 or, after a byte-order mark, UTF-16. Bytes that are not valid become U+FFFD.
-pub(crate) fn decode(bytes: &[u8]) -> String {
+pub fn decode(bytes: &[u8]) -> String {
     let utf16 = |rest: &[u8], unit: fn([u8; 2]) -> u16| {
         String::from_utf16_lossy(&rest.as_chunks().0.iter().map(|&pair| unit(pair)).collect::<Vec<_>>())
     };

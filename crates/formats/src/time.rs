@@ -7,7 +7,7 @@ const DAY: i64 = 86_400;
 const MONTHS: [&str; 12] = ["jan", "feb", "mar", "apr", "may", "jun", "jul", "aug", "sep", "oct", "nov", "dec"];
 
 /// `text` as `YYYY-MM-DDThh:mm:ss` where it parses, else as it stands. Placeholders for "no time" give `None`.
-pub(crate) fn normalise(text: &str) -> Option<String> {
+pub fn normalise(text: &str) -> Option<String> {
     let text = one_line(text);
     let text = text.trim();
     let time = parse(text).map_or_else(|| text.to_owned(), |(seconds, fraction)| format(seconds, fraction));
@@ -31,16 +31,7 @@ pub(crate) fn of_simulation(time: f64) -> String {
 /// The time `value` stands for in CF units such as `seconds since 2011-02-15 00:00:00`, to the millisecond.
 pub(crate) fn from_offset(value: f64, units: &str) -> Option<String> {
     let (unit, epoch) = units.split_once(" since ")?;
-    let unit = match unit.trim().to_ascii_lowercase().trim_end_matches('s') {
-        "nanosecond" => 1e-9,
-        "microsecond" => 1e-6,
-        "millisecond" => 1e-3,
-        "second" | "sec" | "" => 1.0,
-        "minute" | "min" => 60.0,
-        "hour" | "hr" | "h" => 3600.0,
-        "day" | "d" => DAY as f64,
-        _ => return None,
-    };
+    let unit = crate::unit_text::seconds_in(unit)?;
     let (epoch, fraction) = parse(epoch.trim())?;
     let seconds = epoch as f64 + format!("0.{fraction}0").parse::<f64>().ok()? + value * unit;
     if !(days_from_date(1, 1, 1) * DAY..days_from_date(9999, 12, 31) * DAY).contains(&(seconds as i64))

@@ -1,6 +1,6 @@
-//! The unit of a field, as files spell it.
+//! The units of a field, a speed and a time, as files spell it.
 
-use potbox_grid::FieldUnit;
+use potbox_grid::{FieldUnit, LengthUnit};
 
 use crate::Error;
 use crate::remarks::Remarks;
@@ -27,6 +27,7 @@ pub(crate) fn of_field(keyword: &str, text: &str, remarks: &mut Remarks) -> Resu
         Some((factor, unit)) => {
             remarks.note(format!("multiplied the values by {factor} to give {unit}, since {keyword} is {text:?}"))
         }
+        None if is_none(text) => {}
         None if is_of_another_quantity(text) => {
             return Err(Error::Unsupported(format!(
                 "{keyword} is {text:?}, which is not a magnetic field's unit; give the field's own file, or \
@@ -38,6 +39,50 @@ pub(crate) fn of_field(keyword: &str, text: &str, remarks: &mut Remarks) -> Resu
         }
     }
     Ok(parsed)
+}
+
+/// Whether the text says that there is no physical unit.
+pub(crate) fn is_none(text: &str) -> bool {
+    ["1", "pixel", "pixels", "pix", "grid units", "dimensionless"].contains(&text) || text.contains("code_")
+}
+
+/// The seconds in a unit of time.
+pub(crate) fn seconds_in(text: &str) -> Option<f64> {
+    match text.trim().to_ascii_lowercase().as_str() {
+        "ms" => Some(1e-3),
+        text => match text.trim_end_matches('s') {
+            "nanosecond" => Some(1e-9),
+            "microsecond" => Some(1e-6),
+            "millisecond" => Some(1e-3),
+            "second" | "sec" | "" => Some(1.0),
+            "minute" | "min" => Some(60.0),
+            "hour" | "hr" | "h" => Some(3600.0),
+            "day" | "d" => Some(86_400.0),
+            _ => None,
+        },
+    }
+}
+
+/// A unit of speed, such as `km/s` or `m s-1`, in cm/s.
+pub(crate) fn speed(text: &str) -> Option<f64> {
+    let (factor, text) = split_number(text.trim()).unwrap_or((1.0, text));
+    let text = text.replace(['^', '(', ')', '{', '}', '[', ']'], "").replace("**", "").replace("⁻¹", "-1");
+    let (length, time) =
+        text.split_once('/').or_else(|| text.trim().strip_suffix("-1")?.rsplit_once([' ', '*', '.']))?;
+    Some(factor * length.parse::<LengthUnit>().ok()?.in_cm() / seconds_in(time)?).filter(|speed| speed.is_normal())
+}
+
+/// A unit of a vector potential, such as `G Mm` or `T*m`.
+pub(crate) fn potential(text: &str) -> Option<(f64, FieldUnit, LengthUnit)> {
+    let text = match text.replace(' ', "").as_str() {
+        "Mx/cm" => "G cm",
+        "Wb/m" => "T m",
+        _ => text,
+    };
+    let (first, second) = text.rsplit_once([' ', '*', '.'])?;
+    let read =
+        |field, length: &str| parse(field).zip(length.parse().ok()).map(|((by, field), length)| (by, field, length));
+    read(first, second).or_else(|| read(second, first))
 }
 
 fn is_of_another_quantity(text: &str) -> bool {

@@ -1,6 +1,6 @@
 //! What is known of a field, apart from its values.
 
-use potbox::{Axis, Budget, Centring, FieldUnit, FieldView, Grid, Solver, Units};
+use potbox::{Axis, Budget, Centring, FieldView, Grid, Solver, Units};
 use potbox_formats::Output;
 use serde_json::{Value, json};
 
@@ -22,6 +22,8 @@ pub struct About {
     pub units: Units,
     /// The observation time.
     pub time: Option<String>,
+    /// Which of x, y and z the input or its producer says are periodic.
+    pub declared_periodic: [bool; 3],
     /// What was chosen on good evidence.
     pub notes: Vec<String>,
     /// What was assumed, and reasons to distrust a result.
@@ -39,6 +41,7 @@ impl About {
             spacing_known: true,
             units,
             time: None,
+            declared_periodic: [false; 3],
             notes: Vec::new(),
             warnings: Vec::new(),
         }
@@ -58,8 +61,7 @@ impl About {
 
     /// The factor that turns a quantity of B^`field` L^`length` into Gaussian units, and the name to show for it.
     pub fn gaussian(&self, [field, length]: [i32; 2], name: &'static str) -> (f64, &'static str) {
-        let gauss = self.units.field().map_or(1.0, FieldUnit::in_gauss);
-        self.units.length().map_or((1.0, "grid units"), |unit| (gauss.powi(field) * unit.in_cm().powi(length), name))
+        (self.units.to_gaussian(field, length), self.units.length().map_or("grid units", |_| name))
     }
 
     /// The JSON object of a result: what every command says, around the entries of the objects in `results`.

@@ -27,6 +27,13 @@ impl<D: Dimension> Lent<D> {
         // must not write to an array while a call reads it.
         unsafe { self.view.clone().deref_into_view() }
     }
+
+    /// A copy in C order. Lack of memory is an error here, where `to_owned` would abort the interpreter.
+    pub fn copy(&self) -> Result<Array<f64, D>> {
+        let mut copy = potbox::grid::memory::zeros(self.view().raw_dim())?;
+        copy.assign(&self.view());
+        Ok(copy)
+    }
 }
 
 impl<'py, D: Dimension + 'static> FromPyObject<'_, 'py> for Lent<D> {

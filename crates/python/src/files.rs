@@ -2,19 +2,21 @@
 
 use std::path::PathBuf;
 
-use potbox::Units;
 use potbox::ndarray::Ix3;
 use potbox_formats::Output;
-use potbox_jobs::failure::Naming;
-use potbox_jobs::input::{Input, Reading};
+use potbox_jobs::failure::{Naming, Result};
+use potbox_jobs::input::Input;
 use potbox_jobs::needs::Need;
 use potbox_jobs::outputs::{self, Content};
 use potbox_jobs::source::Source;
 use pyo3::prelude::*;
+use serde_json::json;
 
 use crate::arrays::{Components, Lent, field_view, give};
-use crate::errors::{parse_if_given, raise};
+use crate::dataset::GivenDataset;
+use crate::errors::raise;
 use crate::frame::{Frame, to_json};
+pub use crate::reading::GivenReading;
 use crate::samples::{Given, copy_samples, give_samples};
 use crate::work;
 
@@ -34,57 +36,20 @@ impl GivenSource {
     }
 }
 
-/// `potbox._options.Reading`.
-#[derive(FromPyObject)]
-pub struct GivenReading {
-    spacing: Option<String>,
-    field_unit: Option<String>,
-    axes: Option<String>,
-    field: Option<String>,
-    shape: Option<[usize; 3]>,
-    dtype: Option<String>,
-    crop: Option<String>,
-    centring: Option<String>,
-    level: Option<u32>,
-    length_scale: Option<String>,
-    field_scale: Option<String>,
-    read_outside: bool,
-}
-
-impl GivenReading {
-    pub fn reading(self) -> PyResult<Reading> {
-        let mut reading = Reading::default();
-        reading.spacing = parse_if_given(&self.spacing)?;
-        reading.field_unit = parse_if_given(&self.field_unit)?;
-        reading.axes = parse_if_given(&self.axes)?;
-        reading.field = self.field;
-        reading.shape = self.shape;
-        reading.dtype = parse_if_given(&self.dtype)?;
-        reading.crop = parse_if_given(&self.crop)?;
-        reading.centring = parse_if_given(&self.centring)?;
-        reading.level = self.level;
-        reading.length_scale = parse_if_given(&self.length_scale)?;
-        reading.field_scale = parse_if_given(&self.field_scale)?;
-        reading.read_outside = self.read_outside;
-        Ok(reading)
-    }
-}
-
 #[pyfunction]
 pub fn source_name(source: GivenSource) -> PyResult<String> {
     Ok(source.source()?.name())
 }
 
 #[derive(FromPyObject)]
-#[allow(clippy::large_enum_variant, reason = "there is one for each call")]
 pub enum Loadable {
     Source(GivenSource),
-    /// A name, the components, their coordinates, and the units of those and of the field.
-    Arrays(String, Components, Option<[Vec<f64>; 3]>, Option<String>, Option<String>),
+    Dataset(GivenDataset),
 }
 
-/// The frame as JSON, B on the nodes, φ, A, and the components as they were given if that was not on the nodes.
-type Loaded = (String, Py<PyAny>, Option<Py<PyAny>>, Option<Py<PyAny>>, Option<Given>);
+/// The frame as JSON, B on the nodes, φ, A, the components as they were given if that was not on the nodes, and the
+/// velocity.
+type Loaded = (String, Py<PyAny>, Option<Py<PyAny>>, Option<Py<PyAny>>, Option<Given>, Option<Py<PyAny>>);
 
 #[pyfunction]
 pub fn load(
@@ -107,26 +72,42 @@ pub fn load(
                 input.naming(&source.name())
             })?
         }
-        Loadable::Arrays(name, components, coordinates, length_unit, field_unit) => {
-            let units = Units::new(parse_if_given(&length_unit)?, parse_if_given(&field_unit)?);
-            work::run(py, threads, move || {
-                let coordinates = coordinates.as_ref().map(|axes| axes.each_ref().map(Vec::as_slice));
-                let input = reading.arrays(name.clone(), components.each_ref().map(Lent::view), coordinates, units);
-                if name.is_empty() { input } else { input.naming(&name) }
-            })?
+        Loadable::Dataset(given) => {
+            let (name, dataset) = (given.name.clone(), given.dataset());
+            work::run(py, threads, move || named(reading.dataset(name.clone(), &dataset), &name))?
         }
     };
-    Ok(loaded(py, input))
+    let Input { about, field, samples, potential, vector_potential, velocity, mut layout, .. } = input;
+    if let Some(velocity) = &velocity {
+        layout["velocity"] = json!([velocity.resampling_error(), velocity.seconds_per_time_unit()]);
+    }
+    Ok((
+        to_json(&about, layout),
+        give(py, field.into_array()),
+        potential.map(|potential| give(py, potential)),
+        vector_potential.map(|potential| give(py, potential.into_array())),
+        samples.map(|samples| give_samples(py, samples)),
+        velocity.map(|velocity| give(py, velocity.into_field().into_array())),
+    ))
 }
 
-fn loaded(py: Python<'_>, input: Input) -> Loaded {
-    (
-        to_json(&input.about, input.layout),
-        give(py, input.field.into_array()),
-        input.potential.map(|potential| give(py, potential)),
-        input.vector_potential.map(|potential| give(py, potential.into_array())),
-        input.samples.map(|samples| give_samples(py, samples)),
-    )
+/// The frame as JSON, with the place of the field among the arrays, if it can be used as it lies there.
+#[pyfunction]
+pub fn locate(py: Python<'_>, given: GivenDataset, reading: GivenReading) -> PyResult<Option<String>> {
+    let (reading, name, dataset) = (reading.reading()?, given.name.clone(), given.dataset());
+    let found = work::run_small(py, move || named(reading.locate(name.clone(), &dataset), &name))?;
+    Ok(found.map(|(about, found)| {
+        let ranges = found.ranges.map(|range| [range.start, range.end]);
+        let axes = found.axis_order.to_string();
+        to_json(
+            &about,
+            json!({ "arrays": found.arrays, "axes": axes, "ranges": ranges, "descending": found.descending }),
+        )
+    }))
+}
+
+fn named<T>(result: Result<T>, name: &str) -> Result<T> {
+    if name.is_empty() { result } else { result.naming(name) }
 }
 
 /// B on the nodes, B where its centring puts it, φ, A with its gauge, and the method with its settings.

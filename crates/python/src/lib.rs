@@ -1,6 +1,7 @@
 //! `potbox._native`: the private half of the Python package. Python prepares the arrays, and this runs the work.
 
 mod arrays;
+mod dataset;
 mod errors;
 mod fields;
 mod files;
@@ -9,6 +10,7 @@ mod frame;
 mod lines;
 mod magnetogram;
 mod pictures;
+mod reading;
 mod record;
 mod samples;
 mod series;
@@ -24,13 +26,11 @@ mod native {
     #[pymodule_export]
     use crate::fields::{clean, compare, devore};
     #[pymodule_export]
-    use crate::files::{load, source_name, write};
+    use crate::files::{load, locate, source_name, write};
     #[pymodule_export]
     use crate::force_free::{draw_force_free, force_free};
     #[pymodule_export]
-    use crate::frame::{
-        axis_geometry, crop, describe, parse_centring, parse_field_unit, parse_gauge, parse_spacing, tidy_time,
-    };
+    use crate::frame::{crop, describe, parse_field_unit, parse_gauge, parse_spacing, tidy_time};
     #[pymodule_export]
     use crate::lines::{draw_maps, survey, trace, write_lines, write_maps};
     #[pymodule_export]
@@ -42,7 +42,7 @@ mod native {
     #[pymodule_export]
     use crate::record::quantities;
     #[pymodule_export]
-    use crate::samples::{to_nodes, to_samples, with_coordinates};
+    use crate::samples::{to_nodes, to_samples};
     #[pymodule_export]
     use crate::series::Table;
     #[pymodule_export]

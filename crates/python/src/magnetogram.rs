@@ -54,7 +54,7 @@ pub fn extrapolate(
     let extent = Extent { height, bin, window: parse_if_given(&window)?, pad, cut_out, decay_index };
     let load: Box<dyn FnOnce() -> Result<Magnetogram> + Send> = match map {
         GivenMap::Values(values) => {
-            Box::new(move || Ok(Magnetogram::new(values.view().to_owned(), Units::new(None, field_unit))))
+            Box::new(move || Ok(Magnetogram::new(values.copy()?, Units::new(None, field_unit))))
         }
         GivenMap::File(source, name) => {
             let source = source.source()?;

@@ -1,36 +1,24 @@
 //! Values in cells or on their faces, to and from the nodes.
 
-use potbox::ndarray::Array3;
-use potbox::{Grid, Samples};
+use potbox::Samples;
 use potbox_jobs::about::About;
 use potbox_jobs::failure::Result;
 use pyo3::prelude::*;
-use serde_json::Value;
 
 use crate::arrays::{Components, field_view, give};
-use crate::errors::raise;
-use crate::frame::{Frame, to_json};
+use crate::frame::Frame;
 use crate::work;
 
 /// Bx, By and Bz apart, because on the faces of cells their shapes differ.
 pub type Given = [Py<PyAny>; 3];
 
 pub fn copy_samples(about: &About, components: &Components) -> Result<Samples> {
-    let copies: [Array3<f64>; 3] = components.each_ref().map(|component| component.view().to_owned());
-    Ok(Samples::new(&about.grid, about.centring, copies)?)
+    let [x, y, z] = components;
+    Ok(Samples::new(&about.grid, about.centring, [x.copy()?, y.copy()?, z.copy()?])?)
 }
 
 pub fn give_samples(py: Python<'_>, samples: Samples) -> Given {
     samples.into_components().map(|component| give(py, component))
-}
-
-/// The frame with its nodes at these coordinates, as JSON.
-#[pyfunction]
-pub fn with_coordinates(frame: Frame, coordinates: [Vec<f64>; 3]) -> PyResult<String> {
-    let mut about = frame.about()?;
-    about.grid = Grid::from_coordinates(coordinates.each_ref().map(Vec::as_slice)).map_err(raise)?;
-    about.spacing_known = true;
-    Ok(to_json(&about, Value::Null))
 }
 
 /// The field on the nodes, and the error of moving it there.

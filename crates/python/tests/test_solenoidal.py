@@ -89,9 +89,8 @@ def test_cells_need_only_a_spacing_and_coordinates_may_have_units():
 @pytest.mark.parametrize(
     ("b", "keywords", "cause"),
     [
-        (sheared(*EDGES), {"coordinates": (EDGES[0], EDGES[1], EDGES[2][::-1])}, "not monotonic"),
+        (sheared(*EDGES), {"coordinates": (EDGES[0], EDGES[1], np.roll(EDGES[2], 1))}, "not monotonic"),
         (sheared(*EDGES), {"coordinates": CENTRES}, "lengths"),
-        (sheared(*CENTRES), {"coordinates": CENTRES, "centring": "cells"}, "edges"),
         (sheared(*CENTRES), {"centring": "faces"}, "one longer"),
         (sheared(*EDGES), {"coordinates": EDGES, "spacing": 1}, "leave those out"),
         (sheared(*EDGES), {"centring": "corners"}, "not a centring"),

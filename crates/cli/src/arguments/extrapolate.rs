@@ -29,7 +29,7 @@ pub struct Extrapolate {
     pub bin: u16,
 
     /// Use only these pixels, counted from 0 before binning. Each end is excluded
-    #[arg(long, value_name = "X0:X1,Y0:Y1")]
+    #[arg(long, value_name = "X0:X1,Y0:Y1", allow_hyphen_values = true)]
     pub window: Option<Ranges<2>>,
 
     /// The size of the periodic plane, in binned pixels [default: at least twice the data]

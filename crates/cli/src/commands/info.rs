@@ -85,7 +85,7 @@ fn of_cube(Input { mut about, field, layout, .. }: Input, console: &Console) -> 
 
 fn of_map(name: &str, map: &Magnetogram, reading: &Reading, console: &Console) -> Result<()> {
     const FORMAT: &str = "FITS magnetogram";
-    let (nx, ny) = map.values().dim();
+    let ((nx, ny), region) = (map.values().dim(), map.region());
     let (pixel, length_unit) = match reading.spacing {
         Some(spacing) => (Some([0, 1].map(|axis| spacing.values()[axis])), spacing.unit()),
         None => map.pixel_size().unzip(),
@@ -96,7 +96,8 @@ fn of_map(name: &str, map: &Magnetogram, reading: &Reading, console: &Console) -
             "input": name, "shape": [nx, ny], "spacing": pixel.unwrap_or([1.0; 2]),
             "length_unit": length_unit.map(|unit| unit.to_string()), "field_unit": field_unit,
             "time": map.time(), "format": FORMAT, "applied": map.applied(), "notes": map.notes(),
-            "warnings": map.warnings(),
+            "warnings": map.warnings(), "harp": region.harp(), "noaa": region.noaa(), "quality": region.quality(),
+            "longitude": region.longitude(), "latitude": region.latitude(),
         }))?;
     } else {
         let report = Report::default()
@@ -104,6 +105,15 @@ fn of_map(name: &str, map: &Magnetogram, reading: &Reading, console: &Console) -
             .row("Pixels", format!("{nx} x {ny}"))
             .row("Pixel size", pixel.map_or("not given".into(), |pixel| lengths(&pixel, Units::new(length_unit, None))))
             .row_if("Time", map.time())
+            .row_if("HARP", region.harp().map(|number| number.to_string()))
+            .row_if("NOAA region", region.noaa().map(|number| number.to_string()))
+            .row_if(
+                "Place",
+                region
+                    .longitude()
+                    .zip(region.latitude())
+                    .map(|(west, north)| format!("{west:.1}° west, {north:.1}° north")),
+            )
             .row("Format", format!("{FORMAT}, for `potbox extrapolate`"))
             .row("Field unit", field_unit.as_deref().unwrap_or("not given"));
         console.print(with_applied(report, map.applied().iter().map(String::as_str)))?;

@@ -11,6 +11,7 @@ use crate::containers::source::{Source, Window};
 use crate::remarks::Remarks;
 use crate::{AxisOrder, Error};
 
+#[derive(Clone)]
 pub(crate) struct Catalogue<'a> {
     pub(crate) format: &'static str,
     pub(crate) layout: Layout,
@@ -26,6 +27,8 @@ pub(crate) struct Catalogue<'a> {
 pub(crate) enum Layout {
     /// Nothing.
     Open,
+    /// Nothing, and it is not to be guessed from the values.
+    Labelled,
     /// It is (x, y, z) by custom, which a writer may have broken.
     Customary,
     /// As `Customary`, but the shape is the grid's, so the stored array's depends on the order.
@@ -54,6 +57,11 @@ impl<'a> Catalogue<'a> {
     pub(crate) fn variable(&self, group: &str, name: &str) -> Option<&Variable<'a>> {
         let within = |group| self.variables.iter().find(|v| v.group() == group && v.leaf().eq_ignore_ascii_case(name));
         group_and_those_above(group).find_map(within)
+    }
+
+    /// The variable called `name` in any group.
+    pub(crate) fn anywhere(&self, name: &str) -> Option<&Variable<'a>> {
+        self.variables.iter().find(|variable| variable.leaf().eq_ignore_ascii_case(name))
     }
 
     /// The numbers called `name`, whether an attribute or a short array holds them.
@@ -124,6 +132,13 @@ impl<'a> Variable<'a> {
         Self::new(name, &[values.len()], Kind::F64, values)
     }
 
+    /// The same array without `margins` values at both ends of each axis.
+    pub(crate) fn without_margins(&self, margins: Vec<usize>) -> Self {
+        let shape = self.shape.iter().zip(&margins).map(|(length, margin)| length - 2 * margin).collect();
+        let source = Arc::new(Inner { whole: Self { packing: Packing::NONE, ..self.clone() }, margins });
+        Self { shape, column_major: false, source, ..self.clone() }
+    }
+
     /// Takes one name for each axis of `full_shape`, the shape given to [`Variable::new`].
     pub(crate) fn name_dimensions(&mut self, full_shape: &[usize], names: impl IntoIterator<Item = String>) {
         let kept = names.into_iter().zip(full_shape).filter(|&(_, &length)| length != 1);
@@ -190,5 +205,23 @@ impl<'a> Variable<'a> {
 
     pub(crate) fn read_all(&self) -> Result<Vec<f64>, Error> {
         Ok(self.read_array()?.into_raw_vec_and_offset().0)
+    }
+}
+
+/// The part of an array of up to four axes that lies inside its margins.
+struct Inner<'a> {
+    whole: Variable<'a>,
+    margins: Vec<usize>,
+}
+
+impl Source for Inner<'_> {
+    fn check_size(&self) -> Result<(), Error> {
+        self.whole.check_size()
+    }
+
+    fn read_into(&self, window: Window, values: ArrayViewMut4<f64>, packing: &Packing) -> Result<(), Error> {
+        let start = window.start[4 - self.margins.len()..].iter().zip(&self.margins);
+        let start: Vec<_> = start.map(|(start, margin)| start + margin).collect();
+        Variable { packing: packing.clone(), ..self.whole.clone() }.read_part(&start, values)
     }
 }

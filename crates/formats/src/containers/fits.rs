@@ -57,6 +57,14 @@ pub(crate) fn catalogue(input: &Input) -> Result<Catalogue<'static>, Error> {
         }
         start = data_start + data_bytes.next_multiple_of(BLOCK_BYTES);
     }
+    // A transfer in text mode puts a carriage return before each byte that looks like a line feed.
+    if input.length() > start && !input.length().is_multiple_of(BLOCK_BYTES) {
+        let head = input.head(1 << 20)?;
+        let mut before_feeds = head.windows(2).filter(|pair| pair[1] == b'\n').map(|pair| pair[0]);
+        if before_feeds.clone().count() > 2 && before_feeds.all(|byte| byte == b'\r') {
+            return Err(Error::damaged("a transfer in text mode has changed its line ends"));
+        }
+    }
     Ok(catalogue)
 }
 

@@ -1,5 +1,7 @@
-//! Recognising a file by its content.
+//! Recognising a file by its content, and opening it.
 
+use crate::containers::catalogue::Catalogue;
+use crate::containers::folder::Folder;
 use crate::containers::input::Input;
 use crate::{Error, text};
 
@@ -34,5 +36,38 @@ impl Format {
             _ if text.starts_with('<') && text.contains("<VTKFile") => Self::VtkXml,
             _ => return Ok(None),
         }))
+    }
+
+    #[cfg_attr(not(any(feature = "hdf5", feature = "vtk")), allow(unused_variables))]
+    pub(crate) fn open(self, input: &Input, folder: &Folder) -> Result<Catalogue<'static>, Error> {
+        match self {
+            Self::Npy => super::numpy::npy_catalogue(input),
+            Self::Npz => super::numpy::npz_catalogue(input),
+            #[cfg(feature = "fits")]
+            Self::Fits => super::fits::catalogue(input),
+            #[cfg(feature = "hdf5")]
+            Self::Hdf5 => super::hdf5::catalogue(input, folder),
+            #[cfg(feature = "netcdf")]
+            Self::Netcdf => super::netcdf::catalogue(input),
+            #[cfg(feature = "vtk")]
+            Self::VtkLegacy => super::vtk::legacy::catalogue(input),
+            #[cfg(feature = "vtk")]
+            Self::VtkXml => super::vtk::xml::catalogue(input, folder),
+            Self::IdlSave => Err(Error::Unsupported(
+                "the file is an IDL save file; read it with `potbox.read` in the Python package".into(),
+            )),
+            #[allow(unreachable_patterns, reason = "reached when a feature is off")]
+            format => {
+                let feature = match format {
+                    Self::Fits => "fits",
+                    Self::Hdf5 => "hdf5",
+                    Self::Netcdf => "netcdf",
+                    _ => "vtk",
+                };
+                Err(Error::Unsupported(format!(
+                    "this build cannot read the file; turn on the Cargo feature `{feature}`"
+                )))
+            }
+        }
     }
 }

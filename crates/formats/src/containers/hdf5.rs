@@ -18,6 +18,8 @@ use crate::containers::number::{Kind, NumberType};
 use crate::containers::source::Flat;
 
 const MAX_DEPTH: usize = 8;
+/// In characters.
+const MAX_LABEL: u64 = 64;
 /// netCDF-4 puts this before the name of a variable that shares it with a dimension, and is not its coordinate.
 const NON_COORDINATE: &str = "_nc4_non_coord_";
 
@@ -45,10 +47,13 @@ pub(crate) fn catalogue(input: &Input, folder: &Folder) -> Result<Catalogue<'sta
         let mut attributes = attributes_of(&dataset.attributes());
         let shape: Vec<_> = dataset.shape().iter().map(|&length| length as usize).collect();
         let Some(number) = number_type(dataset.dtype()) else {
-            if shape.iter().all(|&length| length == 1)
-                && let Ok([text]) = dataset.read_strings().as_deref()
+            // One text, or the labels of a vector's components.
+            if Kind::U8.bytes(&shape) <= 3 * MAX_LABEL
+                && let Ok(texts) = dataset.read_strings()
             {
-                catalogue.attributes.add_text(dataset.name(), text);
+                let joined = || texts.chunks(shape[1].max(1)).map(<[String]>::concat).collect();
+                let texts: Vec<_> = if matches!(shape[..], [3, _]) { joined() } else { texts };
+                catalogue.attributes.add_texts(dataset.name(), &texts);
             }
             continue;
         };

@@ -7,6 +7,7 @@ pub(crate) mod fits;
 #[cfg(feature = "fits")]
 mod fits_tiles;
 pub(crate) mod folder;
+pub(crate) mod foreign;
 pub(crate) mod format;
 #[cfg(feature = "hdf5")]
 pub(crate) mod hdf5;

@@ -17,6 +17,15 @@ pub(crate) fn catalogue(input: &Input) -> Result<Catalogue<'static>, Error> {
     let mut catalogue = Catalogue::new("netCDF classic", Layout::Open);
     catalogue.attributes = attributes_of(&header.global_attributes);
     for stored in &header.variables {
+        if let (NcType::Char, [labels, width], false) = (&stored.dtype, &stored.dimensions[..], stored.is_record_var)
+            && (labels.size, (1..=64).contains(&width.size)) == (3, true)
+        {
+            // The labels of a vector's components.
+            let mut bytes = vec![0; 3 * width.size as usize];
+            input.read_at(stored.data_offset, &mut bytes).map_err(Error::reading)?;
+            let texts: Vec<_> = bytes.chunks(width.size as usize).map(String::from_utf8_lossy).collect();
+            catalogue.attributes.add_texts(&stored.name, &texts);
+        }
         let Some(kind) = kind_of(&stored.dtype) else { continue };
         let length = |dimension: &netcdf_reader::NcDimension| {
             if dimension.is_unlimited { header.numrecs } else { dimension.size }

@@ -116,6 +116,12 @@ impl Packing {
         }
     }
 
+    /// Whether every stored number is its own value.
+    pub(crate) fn is_plain(&self) -> bool {
+        let has_limits = self.valid_stored.or(self.valid_unpacked).is_some();
+        !self.is_scaled() && self.wrap.is_none() && self.missing.is_empty() && !has_limits
+    }
+
     pub(crate) fn is_scaled(&self) -> bool {
         self.scale != 1.0 || self.offset != 0.0
     }

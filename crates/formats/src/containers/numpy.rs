@@ -104,7 +104,7 @@ impl Header {
 }
 
 /// The one array of an `.npy` file.
-pub(crate) fn npy_variable(input: &Input, name: &str) -> Result<Variable<'static>, Error> {
+fn npy_variable(input: &Input, name: &str) -> Result<Variable<'static>, Error> {
     let header = Header::read(&mut input.cursor(0))?;
     let number = header.number_type().ok_or_else(|| header.unsupported_type("the array"))?;
     let offset = header.bytes.len() as u64;
@@ -121,7 +121,7 @@ pub(crate) fn npy_catalogue(input: &Input) -> Result<Catalogue<'static>, Error> 
 pub(crate) fn npz_catalogue(input: &Input) -> Result<Catalogue<'static>, Error> {
     let mut catalogue = Catalogue::new("NumPy .npz", Layout::Customary);
     let mut archive = ZipArchive::new(input.cursor(0)).map_err(zip_error)?;
-    let mut unreadable = None;
+    let (mut unreadable, mut other_files) = (None, Vec::new());
     for index in 0..archive.len() {
         let mut entry = archive.by_index(index).map_err(zip_error)?;
         // No checksum covers a name, and a lost `x` would change the result. Its second copy stands in for one.
@@ -130,7 +130,11 @@ pub(crate) fn npz_catalogue(input: &Input) -> Result<Catalogue<'static>, Error> 
         if local_name != entry.name_raw() {
             return Err(Error::damaged("the two copies of an array's name differ"));
         }
-        let Some(name) = entry.name().map_err(zip_error)?.strip_suffix(".npy").map(String::from) else { continue };
+        let file = entry.name().map_err(zip_error)?.to_string();
+        let Some(name) = file.strip_suffix(".npy").map(String::from) else {
+            other_files.push(file);
+            continue;
+        };
         let header = Header::read(&mut entry)?;
         let Some(number) = header.number_type() else {
             match header.read_text(&mut entry)? {
@@ -168,6 +172,7 @@ pub(crate) fn npz_catalogue(input: &Input) -> Result<Catalogue<'static>, Error> 
     }
     match unreadable {
         Some(error) if catalogue.variables.iter().all(|variable| variable.shape.len() < 3) => Err(error),
+        None if catalogue.variables.is_empty() && !other_files.is_empty() => Err(super::foreign::archive(&other_files)),
         _ => Ok(catalogue),
     }
 }

@@ -32,19 +32,16 @@ pub(super) struct Mesh {
     level: u32,
     /// The edges of all the cells at that level.
     pub(super) edges: [Vec<f64>; 3],
+    /// Whether the file gives the size of the box. If not, the cells of the root grid are unit cubes.
+    pub(super) is_placed: bool,
     pub(super) remarks: Remarks,
 }
 
 impl Mesh {
     /// The default level is the finest that covers the whole box, so that no detail is made up.
     pub(super) fn read(catalogue: &Catalogue, level: Option<u32>) -> Result<Self, Error> {
-        let triple = |name: &str| {
-            let numbers = catalogue
-                .attributes
-                .numbers(&name.to_lowercase())
-                .and_then(|numbers| <[f64; 3]>::try_from(numbers).ok());
-            numbers.ok_or_else(|| Error::damaged(format!("it lacks the three numbers of {name}")))
-        };
+        let triple = |name: &str| <[f64; 3]>::try_from(catalogue.attributes.numbers(name)?).ok();
+        let counts = |name: &str| triple(name).map(|counts| counts.map(|count| count as usize));
         let dataset = |name: &str, count: Option<usize>| {
             let fits = |variable: &&Variable| count.is_none_or(|count| variable.count() == count as u64);
             catalogue
@@ -53,35 +50,60 @@ impl Mesh {
                 .ok_or_else(|| Error::damaged(format!("{name} is missing or has the wrong shape")))?
                 .read_all()
         };
-        let [stored, root] =
-            [triple("MeshBlockSize")?, triple("RootGridSize")?].map(|counts| counts.map(|count| count as usize));
-        let extents = [triple("RootGridX1")?, triple("RootGridX2")?, triple("RootGridX3")?];
+        let levels = dataset("Levels", None)?;
+        let locations = dataset("LogicalLocations", Some(3 * levels.len()))?;
+        let whole = |number: &f64| number.fract() == 0.0 && (0.0..1e15).contains(number);
+        let unfit = || Error::damaged("its blocks do not fit its root grid");
+        if !(levels.iter().all(|level| whole(level) && *level <= f64::from(MAX_LEVEL)) && locations.iter().all(whole)) {
+            return Err(unfit());
+        }
+        let location = |b: usize| [0, 1, 2].map(|a| locations[3 * b + a] as u64);
+
+        // Without its mesh, a file shows the size of a block by its arrays, and that of the root grid by its blocks.
+        let of_arrays = || {
+            let first = catalogue.variable("", catalogue.attributes.texts("datasetnames").first()?)?;
+            first.shape.last_chunk().map(|&[z, y, x]| [x, y, z])
+        };
+        let stored = counts("meshblocksize").or_else(of_arrays).ok_or_else(unfit)?;
+        let root_blocks = [0, 1, 2]
+            .map(|a| (0..levels.len()).map(|b| (location(b)[a] >> levels[b] as u32) as usize + 1).max().unwrap_or(1));
+        let root = counts("rootgridsize").unwrap_or([0, 1, 2].map(|a| root_blocks[a].saturating_mul(stored[a])));
         for counts in [stored, root] {
             Grid::new(counts.map(|cells| cells.saturating_add(1)), [1.0; 3])?;
         }
-        let levels = dataset("Levels", None)?;
-        let locations = dataset("LogicalLocations", Some(3 * levels.len()))?;
+        let extents = ["rootgridx1", "rootgridx2", "rootgridx3"].map(triple);
+        let has_faces = catalogue.variable("", "x1f").is_some();
+        let is_placed = extents.iter().all(|extent| extent.is_some_and(|[.., ratio]| has_faces || ratio > 0.0));
+        let extents = [0, 1, 2].map(|a| extents[a].filter(|_| is_placed).unwrap_or([0.0, root[a] as f64, 1.0]));
         let faces = |a: usize| dataset(&format!("x{}f", a + 1), Some(levels.len() * (stored[a] + 1)));
-        let faces = [faces(0)?, faces(1)?, faces(2)?];
+        let faces = if has_faces && is_placed { Some([faces(0)?, faces(1)?, faces(2)?]) } else { None };
 
         // Ghost cells are not marked, but those of the first block lie before the start of the box.
         let ghosts = [0, 1, 2].map(|a| {
             let before =
                 |edges: &[f64]| edges.windows(2).take_while(|cell| (cell[0] + cell[1]) / 2.0 < extents[a][0]).count();
-            faces[a].chunks(stored[a] + 1).map(before).max().unwrap_or(0)
+            let by_counts = stored[a].saturating_sub(root[a] / root_blocks[a]) / 2;
+            faces.as_ref().map_or(by_counts, |faces| faces[a].chunks(stored[a] + 1).map(before).max().unwrap_or(0))
         });
         let cells = [0, 1, 2].map(|a| stored[a].saturating_sub(2 * ghosts[a]));
-        let whole = |number: &f64| number.fract() == 0.0 && *number >= 0.0;
-        let sound = (0..3).all(|a| cells[a] > 0 && root[a] % cells[a] == 0)
-            && levels.iter().all(|level| whole(level) && *level <= f64::from(MAX_LEVEL))
-            && locations.iter().all(whole);
-        if !sound {
-            return Err(Error::damaged("its blocks do not fit its root grid"));
+        if !(0..3).all(|a| cells[a] > 0 && root[a] % cells[a] == 0) {
+            return Err(unfit());
         }
+        let edges_of = |b: usize, a: usize| match &faces {
+            Some(faces) => faces[a][b * (stored[a] + 1) + ghosts[a]..][..=cells[a]].to_vec(),
+            None => {
+                let ([low, high, ratio], level) = (extents[a], levels[b] as u32);
+                let (first, all) = (location(b)[a] as f64 * cells[a] as f64, (root[a] << level) as f64);
+                let edge = |cell: usize| {
+                    low + (high - low) * span(ratio, level, first + cell as f64) / span(ratio, level, all)
+                };
+                (0..=cells[a]).map(edge).collect()
+            }
+        };
         let block = |b: usize| Block {
             level: levels[b] as u32,
-            location: [0, 1, 2].map(|a| locations[3 * b + a] as u64),
-            edges: [0, 1, 2].map(|a| faces[a][b * (stored[a] + 1) + ghosts[a]..][..=cells[a]].to_vec()),
+            location: location(b),
+            edges: [0, 1, 2].map(|a| edges_of(b, a)),
         };
         let blocks: Vec<_> = (0..levels.len()).map(block).collect();
         check_tree(&blocks, [0, 1, 2].map(|a| (root[a] / cells[a]) as u64))?;
@@ -117,7 +139,7 @@ impl Mesh {
         } else if level < finest {
             remarks.note(format!("averaged the blocks of level {finest} to level {level}"));
         }
-        Ok(Self { blocks, cells, ghosts, level, edges, remarks })
+        Ok(Self { blocks, cells, ghosts, level, edges, is_placed, remarks })
     }
 
     /// The cells along x, y and z.
@@ -213,15 +235,20 @@ fn edges_at(level: u32, a: usize, count: usize, blocks: &[Block], ratio: f64) ->
             edges[((index << level) >> block.level) as usize] = Some(edge);
         }
     }
-    // A negative ratio stands for a function of the user's own.
-    let growth = if ratio > 0.0 { ratio.ln() / f64::from(1 << level) } else { 0.0 };
-    let span = |cells: usize| if growth == 0.0 { cells as f64 } else { (growth * cells as f64).exp_m1() };
+    let span = |cells: usize| span(ratio, level, cells as f64);
     let known: Vec<_> = edges.iter().enumerate().filter_map(|(index, edge)| Some((index, (*edge)?))).collect();
     let between = |pair: &[(usize, f64)]| {
         let ((first, low), (last, high)) = (pair[0], pair[1]);
         (0..last - first).map(move |cells| low + (high - low) * span(cells) / span(last - first))
     };
     known.windows(2).flat_map(between).chain(edges[count]).collect()
+}
+
+/// In proportion to the length of the first `cells` of a level, where the widths of the root grid grow by `ratio`.
+fn span(ratio: f64, level: u32, cells: f64) -> f64 {
+    // A negative ratio stands for a function of the user's own.
+    let growth = if ratio > 0.0 { ratio.ln() / f64::from(1 << level) } else { 0.0 };
+    if growth == 0.0 { cells } else { (growth * cells).exp_m1() }
 }
 
 /// One variable of a dataset, over the whole grid.

@@ -3,12 +3,9 @@
 //! Bifrost's own z points down. For these files its authors centre the values in the cells, and reverse both y and z
 //! with their components. So the frame is right-handed with z upward, and nothing is turned here.
 
-use std::path::{Path, PathBuf};
-
 use potbox_grid::Centring;
 
 use super::convention::{Convention, Description, Subject};
-use crate::containers::catalogue::Catalogue;
 use crate::{AxisOrder, Error, time};
 
 pub(super) struct Bifrost;
@@ -21,6 +18,7 @@ impl Convention for Bifrost {
         }
         if let Some(seconds) = header.number("elapsed") {
             description.state_time(time::of_simulation(seconds), "ELAPSED, in seconds");
+            description.time_unit = Some(1.0);
         }
         let names_the_code = |keyword: &&str| {
             header
@@ -31,6 +29,7 @@ impl Convention for Bifrost {
         if let Some(keyword) = ["INSTRUME", "ORIGIN", "TELESCOP"].into_iter().find(names_the_code) {
             description.centring = Some((Centring::Cells, format!("{keyword} names a code that publishes them there")));
             description.order = Some((AxisOrder::Zyx, "the public snapshots have x along NAXIS1".into()));
+            description.periodic = [true, true, false];
         } else if header.has("elapsed") {
             description
                 .remarks
@@ -38,12 +37,4 @@ impl Convention for Bifrost {
         }
         Ok(())
     }
-}
-
-/// The files of all three components, if `path` is that of `bx` and the others lie beside it.
-pub(crate) fn companions(path: &Path, catalogue: &Catalogue) -> Option<[PathBuf; 3]> {
-    let is_bx = catalogue.is_fits() && catalogue.attributes.text("btype") == Some("bx");
-    let (before, after) = path.file_name()?.to_str()?.rsplit_once("_bx_").filter(|_| is_bx)?;
-    let paths = ["bx", "by", "bz"].map(|name| path.with_file_name(format!("{before}_{name}_{after}")));
-    paths.iter().all(|path| path.is_file()).then_some(paths)
 }

@@ -79,14 +79,46 @@ pub(crate) struct Description {
     pub(crate) field_unit: Option<(FieldUnit, &'static str)>,
     /// The code that wrote the file, if it keeps its own units, with an energy density of B²/2.
     pub(crate) code: Option<&'static str>,
+    /// Whether the values are in gauss already, though the code's usual output is in its own units.
+    pub(crate) is_scaled: bool,
+    pub(crate) cell_values: CellValues,
+    /// Whether an even grid may stand for a stretched one.
+    pub(crate) may_hide_stretch: bool,
     pub(crate) has_levels: bool,
+    /// Along x, y and z.
+    pub(crate) periodic: [bool; 3],
     pub(crate) time: Option<String>,
+    /// In seconds, for a time that is a number.
+    pub(crate) time_unit: Option<f64>,
+    /// It counts if the file gives none.
+    pub(crate) velocity_unit: Option<&'static str>,
     /// The format version of a file that potbox wrote.
     pub(crate) format_version: Option<u32>,
     pub(crate) remarks: Remarks,
 }
 
+/// What a producer keeps in a cell.
+#[derive(Debug, Clone, Copy, Default, PartialEq)]
+pub(crate) enum CellValues {
+    #[default]
+    Points,
+    /// Each component is the mean of its two faces, as under constrained transport.
+    FaceAverages,
+    /// That depends on how the run was set up.
+    Either,
+}
+
 impl Description {
+    /// For a code that can keep a part of its field apart, under the name `setting`, and leave it out of its files.
+    pub(crate) fn note_split_background(&mut self, subject: &Subject, setting: &str) {
+        if subject.options.background.is_none() {
+            self.remarks.note(format!(
+                "if the run splits off a background field ({setting}), the file leaves it out without a sign, and the \
+                 results are those of the rest; add it with --background"
+            ));
+        }
+    }
+
     pub(crate) fn state_time(&mut self, time: String, source: &str) {
         if self.time.is_none() {
             self.remarks.apply(format!("time {time}"), source);

@@ -6,7 +6,7 @@ use std::collections::{BTreeSet, HashMap};
 use potbox_grid::Centring;
 
 use super::convention::{Convention, Coordinates, Description, EvenSpacing, Subject};
-use super::coordinates;
+use super::{coordinates, ghosts};
 use crate::axis_order::VERTICAL_NAMES;
 use crate::containers::catalogue::{Catalogue, Layout, Variable, group_and_those_above};
 use crate::text::list;
@@ -18,22 +18,12 @@ const ENDINGS: [&str; 20] = [
     "_centre", "_center", "_coord", "_coords", "_grid", "grid",
 ];
 
+const GHOSTS: &str = "if the arrays hold ghost cells, drop them with --crop";
+
 /// Names that bear on the grid or the units in some codes' files, with meanings too various to apply.
-const UNHEEDED: [(&[&str], &str); 3] = [
-    (
-        &[
-            "nghost",
-            "nghosts",
-            "n_ghost",
-            "num_ghost",
-            "num_ghost_zones",
-            "ghost_cells",
-            "ghost_zones",
-            "nguard",
-            "avtrealdims",
-        ],
-        "if the arrays hold ghost cells, drop them with --crop",
-    ),
+const UNHEEDED: [(&[&str], &str); 4] = [
+    (&ghosts::NAMES, GHOSTS),
+    (&["avtrealdims"], GHOSTS),
     (&["unit_length", "length_scale", "gridunitsi"], "if lengths are in code units, give --length-scale"),
     (&["unit_magneticfield", "unit_b", "magnetic_unit", "unitsi"], "if the field is in code units, give --field-scale"),
 ];
@@ -81,9 +71,10 @@ impl Convention for Customary {
         if description.coordinates.is_none() && description.spacing.is_none() {
             find_spacing(subject, description)?;
         }
+        find_periodic_axes(subject, description)?;
         for (names, fix) in UNHEEDED {
             for name in names {
-                let neutral = if fix.contains("ghost") { 0.0 } else { 1.0 };
+                let neutral = if fix == GHOSTS { 0.0 } else { 1.0 };
                 if subject.numbers(name)?.is_some_and(|numbers| numbers.iter().any(|&number| number != neutral)) {
                     description.remarks.warn(format!("ignored {name}; {fix}"));
                 }
@@ -91,6 +82,28 @@ impl Convention for Customary {
         }
         Ok(())
     }
+}
+
+/// From a flag for each axis, as Idefix and Pencil write, or from the axes' letters, as in `x,y`.
+fn find_periodic_axes(subject: &Subject, description: &mut Description) -> Result<(), Error> {
+    for name in ["periodic", "periodicity", "lperi"] {
+        let stored = subject.catalogue.anywhere(name).filter(|flags| flags.shape == [3]);
+        let flags = stored.map(Variable::read_all).transpose()?.or(subject.header().numbers(name));
+        let letters =
+            subject.header().text(name).map(str::to_lowercase).filter(|text| text.chars().all(|c| "xyz, ".contains(c)));
+        description.periodic = match (flags.as_deref(), letters) {
+            (Some(&[x, y, z]), _) => [x, y, z].map(|flag| flag != 0.0),
+            (_, Some(letters)) => ['x', 'y', 'z'].map(|letter| letters.contains(letter)),
+            _ => continue,
+        };
+        let axes: Vec<_> =
+            ["x", "y", "z"].into_iter().zip(description.periodic).filter(|axis| axis.1).map(|axis| axis.0).collect();
+        if !axes.is_empty() {
+            let name = stored.map_or(name, Variable::leaf);
+            description.remarks.note(format!("{name} says that the box is periodic along {}", axes.join(", ")));
+        }
+    }
+    Ok(())
 }
 
 type Triple<'c, 'a> = [&'c Variable<'a>; 3];

@@ -22,6 +22,19 @@ impl Convention for Nf2 {
     }
 
     fn describe(&self, subject: &Subject, description: &mut Description) -> Result<(), Error> {
+        if is_spherical(subject.catalogue) {
+            let export =
+                "the file is NF2's export of a spherical model, whose field is zero outside a shell around the Sun";
+            if !subject.options.cuts() {
+                return Err(Error::Unsupported(format!(
+                    "{export}; export a Cartesian model, or give a --box inside the shell"
+                )));
+            }
+            description.remarks.warn(format!("{export}; the part that is kept must lie inside the shell"));
+            description.length_unit = Some(LengthUnit::SolarRadius);
+            description.field_unit = Some((FieldUnit::Gauss, "NF2's convention"));
+            return Ok(());
+        }
         let pixel = pixel(subject.catalogue, subject.first())?;
         if pixel.is_some() || subject.title().starts_with("NF2") {
             description.length_unit = Some(LengthUnit::Megametre).filter(|_| pixel.is_none());
@@ -33,6 +46,13 @@ impl Convention for Nf2 {
         }
         Ok(())
     }
+}
+
+/// That export is a Cartesian cube with each point's radius, and mostly with the spherical components too.
+fn is_spherical(catalogue: &Catalogue) -> bool {
+    let has = |name: &str| catalogue.variable("", name).is_some_and(|variable| variable.shape.len() >= 3);
+    let from_nf2 = catalogue.attributes.text("vtk title").is_some_and(|title| title.starts_with("NF2"));
+    has("spherical_coords") || (has("radius") && (from_nf2 || has("b_theta") || has("b_rtp")))
 }
 
 fn pixel(catalogue: &Catalogue, field: &Variable) -> Result<Option<(f64, &'static str)>, Error> {

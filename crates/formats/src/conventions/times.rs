@@ -61,6 +61,9 @@ impl Convention for Times {
             }
         }
         if let Some((variable, number)) = clock {
+            if description.time.is_none() {
+                description.time_unit = variable.attributes.unit().and_then(crate::unit_text::seconds_in);
+            }
             let unit = variable.attributes.unit().map_or(String::new(), |unit| format!(", in {unit}"));
             description.state_time(time::of_simulation(number), &format!("{}{unit}", variable.name));
         } else if let Some(number) = subject.header().number("time").filter(|number| number.is_finite()) {

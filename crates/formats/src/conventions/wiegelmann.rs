@@ -1,7 +1,7 @@
 //! Wiegelmann's code: a raw cube, `Bout.bin`, with its shape and buffer zone in a `grid.ini` beside it.
 
 use std::fs;
-use std::path::Path;
+use std::path::{Path, PathBuf};
 
 use crate::containers::catalogue::{Catalogue, Layout, Variable};
 use crate::containers::folder::Folder;
@@ -24,6 +24,11 @@ pub(crate) fn is_its_name(path: &Path) -> bool {
     path.file_name().unwrap_or_default().to_string_lossy().to_lowercase().starts_with("bout")
 }
 
+/// The grid files beside a cube.
+pub(crate) fn grid_paths(cube: &Path) -> impl Iterator<Item = PathBuf> {
+    grid_files(Folder::of(cube, true).path()).into_iter().flatten().map(|(name, _)| cube.with_file_name(name))
+}
+
 pub(crate) fn catalogue(input: &Input, folder: &Folder, options: &ReadOptions) -> Result<Catalogue<'static>, Error> {
     let files = grid_files(folder.path());
     let (mut catalogue, shape, files) = if let Some(shape) = options.shape {
@@ -43,6 +48,7 @@ pub(crate) fn catalogue(input: &Input, folder: &Folder, options: &ReadOptions) -
             "nd in {name} puts a buffer zone of {nd} nodes at the sides and the top, where the field is not force-free"
         );
         let left_out = options.crop.as_ref().is_some_and(|crop| {
+            let crop = [0, 1, 2].map(|a| crate::counted_from_start(&crop[a], shape[a]));
             crop[0].start >= nd
                 && crop[1].start >= nd
                 && crop.iter().zip([x, y, z]).all(|(range, end)| range.end <= end)

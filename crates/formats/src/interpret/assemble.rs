@@ -1,25 +1,38 @@
 //! From the catalogue of a file to a cube: everything that is the same for all formats.
 
-use std::ops::Range;
-
 use ndarray::{Array3, Array4, Axis, s};
-use potbox_grid::{Centring, Field, Grid, Samples, Units, memory};
+use potbox_grid::{Centring, Differences, Field, FieldUnit, Grid, Samples, Units, memory};
 
 use super::divergence::Reading;
-use super::geometry::{self, Geometry};
+use super::geometry::Geometry;
 use super::order::{Candidates, Decision};
-use super::stored::{Stored, Turn, flip};
-use super::{select, units};
+use super::plan::{Plan, copy_of};
+use super::select::{self, Candidate};
+use super::stored::{Stored, Turn};
+use super::{cells, units, velocity};
 use crate::containers::catalogue::{Catalogue, Layout, Variable};
 use crate::conventions::convention::{Description, Subject};
 use crate::conventions::list;
 use crate::remarks::Remarks;
-use crate::{AxisOrder, Cube, Error, ReadOptions, tiles};
+use crate::{AxisOrder, Cube, Error, InPlace, ReadOptions};
 
 /// The side of the corner on which the axis order is measured, so that a crop need not read the whole array.
 const PROBE: usize = 64;
 
-pub(crate) fn cube(mut catalogue: Catalogue, options: &ReadOptions) -> Result<Cube, Error> {
+pub(crate) fn cube(catalogue: Catalogue, options: &ReadOptions) -> Result<Cube, Error> {
+    with_job(catalogue, options, |job, remarks| job.cube(remarks))
+}
+
+pub(crate) fn in_place(catalogue: Catalogue, options: &ReadOptions) -> Result<Option<InPlace>, Error> {
+    with_job(catalogue, options, |job, remarks| job.in_place(remarks))
+}
+
+/// Chooses the field, and lets each convention say what it knows of it.
+fn with_job<T>(
+    mut catalogue: Catalogue,
+    options: &ReadOptions,
+    finish: impl FnOnce(&Job, Remarks) -> Result<T, Error>,
+) -> Result<T, Error> {
     list::prepare(&mut catalogue, options)?;
     let (catalogue, mut remarks) = (&catalogue, catalogue.remarks.clone());
     let (chosen, other_fields) = select::choose(catalogue, options, &mut remarks)?;
@@ -36,131 +49,165 @@ pub(crate) fn cube(mut catalogue: Catalogue, options: &ReadOptions) -> Result<Cu
     if options.level.is_some_and(|level| level > 0) && !description.has_levels {
         return Err(Error::BadOption("the file holds no refined mesh; leave out --level".into()));
     }
-    let (factor, field_unit) = units::of_field(&subject, &description, &mut remarks)?;
-
-    let own = description.format_version.is_some();
-    let with_potentials = own && !options.skip_potentials && chosen.name == "b";
-    let scalar =
-        catalogue.variable("", "phi").filter(|phi| with_potentials && phi.shape.len() == 3).map(|phi| vec![phi]);
-    let vector = select::candidates(catalogue).into_iter().find(|found| with_potentials && found.name == "a");
-    let potentials = scalar.as_ref().map_or(0, |_| 1) + vector.as_ref().map_or(0, |_| 3);
-
-    let candidates = Candidates::new(&subject, &stored, &description, &mut remarks);
-    let job = Job { subject: &subject, stored: &stored, description: &description, potentials };
-    let (decision, whole) = job.decide_order(&candidates, &mut remarks)?;
-    let plan = job.plan(decision.order, &mut remarks)?;
-    let (field, samples, resampling_error) =
-        job.read(&plan, whole, factor).map_err(|error| with_cause(error, &chosen.parts))?;
-    for (axis, _) in potbox_grid::Axis::ALL.into_iter().zip(plan.cut.descending).filter(|axis| axis.1) {
-        remarks.note(format!("flipped the {axis} axis, whose coordinates descend"));
-    }
-    if !plan.spacing_known {
-        remarks.note("the file gives no spacing, so lengths are in grid units; give one with --spacing");
-    }
-
-    // The potentials belong to the file's own nodes and units.
-    let rescaled = options.length_scale.is_some() || options.field_scale.is_some();
-    let on_nodes = |parts: Vec<&Variable>| {
-        let beside = Stored::new(parts, catalogue, options, &mut Remarks::default())?;
-        let nodes = plan.cut.counts.map(|count| count + usize::from(plan.cut.centring != Centring::Nodes));
-        if rescaled || (options.centring.is_some() && plan.cut.order.to_xyz(beside.shape) != nodes) {
-            return Ok(None);
-        }
-        potbox_grid::Error::check_shape(&beside.parts[0].name, &nodes, &plan.cut.order.to_xyz(beside.shape))?;
-        beside.parts.iter().try_for_each(|part| part.check_size())?;
-        plan.cut.read(&beside, [plan.cut.centring != Centring::Nodes; 3]).map(Some)
-    };
-    let potential = scalar.map(on_nodes).transpose()?.flatten().map(|values| values.index_axis_move(Axis(0), 0));
-    if let Some(potential) = &potential {
-        potbox_grid::Error::check_values("phi", potential.view())?;
-    }
-    let vector_potential = vector.map(|found| on_nodes(found.parts)).transpose()?.flatten();
-
-    let own_text = |name| catalogue.attributes.text(name).filter(|_| own).map(String::from);
-    Ok(Cube {
-        vector_potential: vector_potential.map(|values| Field::new(field.grid(), values)).transpose()?,
-        field,
-        samples,
-        centring: plan.cut.centring,
-        resampling_error,
-        potential,
-        units: Units::new(plan.length_unit, field_unit),
-        time: description.time.clone(),
-        format: catalogue.format,
-        field_name: chosen.name.clone(),
-        other_fields,
-        axis_order: decision.order,
-        axis_reason: crate::text::one_line(&decision.reason),
-        spacing_known: plan.spacing_known,
+    finish(
+        &Job { subject: &subject, chosen: &chosen, other_fields, stored: &stored, description: &description },
         remarks,
-        method: own_text("method"),
-        settings: own_text("settings"),
-        gauge: own_text("gauge"),
-        potbox_version: own_text("potbox_version"),
-        format_version: description.format_version,
-    })
+    )
 }
 
 /// One field of one file, with all that the conventions say of it.
 struct Job<'j, 'c, 'a> {
     subject: &'j Subject<'c, 'a>,
+    chosen: &'j Candidate<'c, 'a>,
+    other_fields: Vec<String>,
     stored: &'j Stored<'c, 'a>,
     description: &'j Description,
-    /// How many arrays like a component will be read beside the field.
-    potentials: u64,
 }
 
-/// What to read, once the axis order is known.
-struct Plan {
-    cut: Cut,
-    /// The nodes that are kept, or the corners of the cells that are.
-    grid: Grid,
-    length_unit: Option<potbox_grid::LengthUnit>,
-    spacing_known: bool,
+/// The field on the nodes, the samples that it came from, and the relative error of that step.
+struct Values {
+    field: Field,
+    samples: Option<Samples>,
+    error: f64,
 }
 
-/// The part of the stored arrays that is kept.
-struct Cut {
-    order: AxisOrder,
-    centring: Centring,
-    /// The file's nodes or cells along x, y and z, and those kept, counted as the coordinates ascend.
-    counts: [usize; 3],
-    kept: [Range<usize>; 3],
-    descending: [bool; 3],
-}
+impl<'c, 'a> Job<'_, 'c, 'a> {
+    fn cube(&self, mut remarks: Remarks) -> Result<Cube, Error> {
+        let (Subject { catalogue, options, .. }, description) = (self.subject, self.description);
+        let candidates = Candidates::new(self.subject, self.stored, description, &mut remarks)?;
+        let (decision, whole) = self.decide_order(&candidates, &mut remarks)?;
+        let plan = self.plan(decision.order, &mut remarks)?;
+        let (factor, field_unit) = self.unit(&plan, &mut remarks)?;
+        let values =
+            self.read(&plan, whole, factor, &mut remarks).map_err(|error| with_cause(error, &self.chosen.parts));
+        let Values { mut field, mut samples, error } = values?;
+        if self.chosen.needs_curl {
+            (field, samples) = (Differences::new(field.grid(), Differences::DEFAULT_ORDER).curl(&field)?, None);
+        }
+        if description.may_hide_stretch && plan.grid.is_uniform() {
+            let own = samples.as_ref().map_or(field.view().components(), Samples::components);
+            for (axis, factor) in cells::hidden_stretch(&plan.grid, own) {
+                remarks.warn(format!(
+                    "the grid seems to be stretched along {axis}, which this file cannot show: the divergence vanishes \
+                     only if the steps differ by a factor of {factor:.2} or more, so the results are wrong; give the \
+                     run's .vtu output"
+                ));
+            }
+        }
+        let velocity =
+            options.velocity.then(|| velocity::read(self.subject, description, &plan, &mut remarks)).transpose()?;
+        let [potential, vector_potential] = self.potentials().map(|parts| self.on_nodes(parts?, &plan).transpose());
+        let potential = potential.transpose()?.map(|values| values.index_axis_move(Axis(0), 0));
+        if let Some(potential) = &potential {
+            potbox_grid::Error::check_values("phi", potential.view())?;
+        }
+        remark_on_grid(&plan, &mut remarks);
 
-impl Cut {
-    /// The stored indices of an array that has a value more along the axes that are `longer`.
-    fn stored_ranges(&self, longer: [bool; 3]) -> [Range<usize>; 3] {
-        [0, 1, 2].map(|a| {
-            let Range { start, end } = self.kept[a];
-            let (start, end) =
-                if self.descending[a] { (self.counts[a] - end, self.counts[a] - start) } else { (start, end) };
-            start..end + usize::from(longer[a])
+        let own = description.format_version.is_some();
+        let own_text = |name| catalogue.attributes.text(name).filter(|_| own).map(String::from);
+        let more = usize::from(samples.is_none() && plan.cut.centring != Centring::Nodes);
+        Ok(Cube {
+            vector_potential: vector_potential
+                .transpose()?
+                .map(|values| Field::new(field.grid(), values))
+                .transpose()?,
+            centring: samples.as_ref().map_or(Centring::Nodes, Samples::centring),
+            field,
+            samples,
+            resampling_error: error,
+            potential,
+            velocity,
+            periodic: self.periodic(&plan),
+            cut_from: (plan.whole, plan.cut.kept.clone().map(|range| range.start..range.end + more)),
+            units: Units::new(plan.length_unit, field_unit),
+            time: description.time.clone(),
+            format: catalogue.format,
+            field_name: self.chosen.name.clone(),
+            other_fields: self.other_fields.clone(),
+            axis_order: decision.order,
+            axis_reason: crate::text::one_line(&decision.reason),
+            spacing_known: plan.spacing_known,
+            remarks,
+            method: own_text("method"),
+            settings: own_text("settings"),
+            gauge: own_text("gauge"),
+            potbox_version: own_text("potbox_version"),
+            format_version: description.format_version,
         })
     }
 
-    fn read(&self, stored: &Stored, longer: [bool; 3]) -> Result<Array4<f64>, Error> {
-        let mut values = stored.read(self.order, &self.stored_ranges(longer))?;
-        flip(values.view_mut(), self.descending);
-        Ok(values)
-    }
-
-    /// The same from an array that has been read whole.
-    fn take(&self, mut values: Array4<f64>) -> Result<Array4<f64>, Error> {
-        let [x, y, z] = self.stored_ranges([false; 3]);
-        let part = values.slice(s![.., x, y, z]);
-        if part.len() < values.len() {
-            let mut kept = memory::zeros(part.raw_dim())?;
-            tiles::copy(part, kept.view_mut());
-            values = kept;
+    fn in_place(&self, mut remarks: Remarks) -> Result<Option<InPlace>, Error> {
+        let (options, description, parts) = (self.subject.options, self.description, &self.chosen.parts);
+        let Some(decision) = Candidates::new(self.subject, self.stored, description, &mut remarks)?.settled() else {
+            return Ok(None);
+        };
+        let plan = self.plan(decision.order, &mut remarks)?;
+        let (factor, field_unit) = self.unit(&plan, &mut remarks)?;
+        let has_more =
+            options.velocity || options.background.is_some() || self.potentials().iter().any(Option::is_some);
+        let is_changed = factor != 1.0 || self.chosen.needs_curl || !parts.iter().all(|part| part.packing.is_plain());
+        if plan.cut.centring != Centring::Nodes || has_more || is_changed || description.may_hide_stretch {
+            return Ok(None);
         }
-        flip(values.view_mut(), self.descending);
-        Ok(values)
+        remark_on_grid(&plan, &mut remarks);
+        Ok(Some(InPlace {
+            arrays: [0, 1, 2].map(|c| self.stored.place_of(c)),
+            axis_order: decision.order,
+            ranges: plan.cut.stored_ranges([false; 3]),
+            descending: plan.cut.descending,
+            grid: plan.grid,
+            spacing_known: plan.spacing_known,
+            units: Units::new(plan.length_unit, field_unit),
+            time: description.time.clone(),
+            periodic: self.periodic(&plan),
+            notes: remarks.notes,
+            warnings: remarks.warnings,
+        }))
     }
-}
 
-impl Job<'_, '_, '_> {
+    fn plan(&self, order: AxisOrder, remarks: &mut Remarks) -> Result<Plan, Error> {
+        Plan::new(self.subject, self.stored, self.description, order, remarks)
+    }
+
+    fn unit(&self, plan: &Plan, remarks: &mut Remarks) -> Result<(f64, Option<FieldUnit>), Error> {
+        if self.chosen.needs_curl {
+            units::of_curl(self.subject, self.description, plan.length_unit, remarks)
+        } else {
+            units::of_field(self.subject, self.description, remarks)
+        }
+    }
+
+    /// A part of a periodic axis is not periodic.
+    fn periodic(&self, Plan { cut, .. }: &Plan) -> [bool; 3] {
+        let is_whole = cut.centring != Centring::Faces || self.stored.on_faces.is_some();
+        [0, 1, 2].map(|a| self.description.periodic[a] && is_whole && cut.kept[a].len() == cut.counts[a])
+    }
+
+    /// The arrays of φ and of A that potbox wrote beside the field, if they are wanted.
+    fn potentials(&self) -> [Option<Vec<&'c Variable<'a>>>; 2] {
+        let Subject { catalogue, options, .. } = *self.subject;
+        if self.description.format_version.is_none() || options.skip_potentials || self.chosen.name != "b" {
+            return [None, None];
+        }
+        let scalar = catalogue.variable("", "phi").filter(|phi| phi.shape.len() == 3);
+        let vector = select::candidates(catalogue).into_iter().find(|found| found.name == "a");
+        [scalar.map(|phi| vec![phi]), vector.map(|found| found.parts)]
+    }
+
+    /// A potential, unless the options have changed the nodes or the units that it belongs to.
+    fn on_nodes(&self, parts: Vec<&Variable>, Plan { cut, .. }: &Plan) -> Result<Option<Array4<f64>>, Error> {
+        let Subject { catalogue, options, .. } = self.subject;
+        let beside = Stored::new(parts, catalogue, options, &mut Remarks::default())?;
+        let nodes = cut.counts.map(|count| count + usize::from(cut.centring != Centring::Nodes));
+        let rescaled = options.length_scale.is_some() || options.field_scale.is_some();
+        if rescaled || (options.centring.is_some() && cut.order.to_xyz(beside.shape) != nodes) {
+            return Ok(None);
+        }
+        potbox_grid::Error::check_shape(&beside.parts[0].name, &nodes, &cut.order.to_xyz(beside.shape))?;
+        beside.parts.iter().try_for_each(|part| part.check_size())?;
+        cut.read(&beside, [cut.centring != Centring::Nodes; 3]).map(Some)
+    }
+
     /// The order, and the whole field in the order x, y, z if it had to be read to find that.
     fn decide_order(
         &self,
@@ -171,7 +218,7 @@ impl Job<'_, '_, '_> {
             return Ok((decision, None));
         }
         let (from, keeps_grid) = (candidates.orders[0], self.subject.catalogue.layout == Layout::Raw);
-        let is_cropped = self.subject.options.crop.is_some();
+        let is_cropped = self.subject.options.cuts();
         // Any fault shows before the long read, but for a crop that may fit another order.
         let plan = match self.plan(from, &mut Remarks::default()) {
             Err(Error::Grid(potbox_grid::Error::BadRange { .. } | potbox_grid::Error::TooFewNodes { .. }))
@@ -179,6 +226,7 @@ impl Job<'_, '_, '_> {
             {
                 None
             }
+            Err(Error::BadOption(_)) if self.subject.options.bounds.is_some() => None,
             plan => Some(plan?),
         };
         let counts = from.to_xyz(self.stored.shape);
@@ -216,135 +264,106 @@ impl Job<'_, '_, '_> {
         Ok((decision, Some(values)))
     }
 
-    fn plan(&self, order: AxisOrder, remarks: &mut Remarks) -> Result<Plan, Error> {
-        let options = self.subject.options;
-        // A raw file's shape is the grid's, whichever order the measurement finds.
-        let is_raw = self.subject.catalogue.layout == Layout::Raw;
-        let counts = if is_raw { options.axes.unwrap_or(AxisOrder::Xyz) } else { order }.to_xyz(self.stored.shape);
-        if let Some(given) = options.shape.filter(|&given| given != counts) {
-            return Err(Error::BadOption(format!("the field has {counts:?} nodes, not {given:?}; leave out --shape")));
-        }
-        let (centring, reason) = self.centring(order, counts)?;
-        let geometry = Geometry::new(self.subject, self.description, order, remarks)?;
-        let grid = geometry.grid(counts, centring, remarks)?;
-        let kept = [0, 1, 2].map(|a| match &options.crop {
-            Some(crop) if crop[a].end != usize::MAX => crop[a].clone(),
-            crop => crop.as_ref().map_or(0, |crop| crop[a].start)..counts[a],
-        });
-        let grid = match (&options.crop, centring) {
-            (None, _) => grid,
-            (_, Centring::Nodes) => grid.crop(&kept)?,
-            _ => {
-                // The grid of the centres words the error in terms of cells.
-                if kept.iter().zip(counts).any(|(range, count)| range.is_empty() || range.end > count) {
-                    Grid::new(counts, [1.0; 3])?.crop(&kept)?;
-                }
-                grid.crop(&kept.clone().map(|range| range.start..range.end.saturating_add(1)))?
-            }
-        };
-        let place = match centring {
-            Centring::Nodes => None,
-            Centring::Faces => Some("means over the faces"),
-            Centring::CellMeans => Some("means over the volumes"),
-            _ => Some("point values at the centres"),
-        };
-        if let Some(place) = place {
-            let fix = if options.centring.is_none() { ", and --centring changes this" } else { "" };
-            remarks.note(format!(
-                "took the values for {place} of cells, since {reason}; the box runs to the cells' outer edges{fix}"
-            ));
-        }
-        Ok(Plan {
-            cut: Cut { order, centring, counts, kept, descending: geometry.descending() },
-            grid,
-            length_unit: geometry.unit,
-            spacing_known: geometry.known,
-        })
-    }
-
-    /// Where the values sit, and a clause that can follow "since".
-    fn centring(&self, order: AxisOrder, counts: [usize; 3]) -> Result<(Centring, String), Error> {
-        let lengths =
-            geometry::vectors(self.description, order).map(|vectors| vectors.map(|vector| vector.values.len()));
-        let on_faces =
-            self.stored.on_faces.map(|_| (Centring::Faces, "each component has one more along its own axis".into()));
-        let given = self.subject.options.centring.map(|centring| (centring, "--centring says so".into()));
-        let stated = given.or(on_faces).or(self.description.centring.clone());
-        match (stated.as_ref().map(|stated| stated.0), self.stored.on_faces) {
-            (Some(Centring::Faces), None) => {
-                return Err(Error::BadOption(format!(
-                    "values on faces need bx of shape (nx + 1, ny, nz), and by and bz alike, but all three have {counts:?}; \
-                     save all the faces, or give --centring cells"
-                )));
-            }
-            (Some(other), Some(_)) if other != Centring::Faces => {
-                return Err(Error::BadOption(format!(
-                    "the components' shapes put them on faces, not on {other}; leave out --centring"
-                )));
-            }
-            _ => {}
-        }
-        let Some(lengths) = lengths else { return Ok(stated.unwrap_or_default()) };
-        let fits =
-            |counts: [usize; 3], more: &[usize]| (0..3).all(|a| more.iter().any(|more| lengths[a] == counts[a] + more));
-        match stated {
-            Some(stated) if fits(counts, &[0, 1]) => return Ok(stated),
-            None if fits(counts, &[0]) => return Ok(Default::default()),
-            None if fits(counts, &[1]) => {
-                return Ok((Centring::Cells, "the coordinates are one longer than the field".into()));
-            }
-            _ => {}
-        }
-        let mismatch = format!("x, y and z have {lengths:?} values, but read as {order} the field has {counts:?}");
-        let in_another_order = |other: &AxisOrder| fits(other.to_xyz(counts), &[0]) || fits(other.to_xyz(counts), &[1]);
-        Err(if AxisOrder::ALL.iter().any(in_another_order) {
-            Error::BadOption(format!("{mismatch}; change --axes or leave it out"))
-        } else if fits(counts, &[0, 1]) {
-            Error::Ambiguous(format!("{mismatch}, as on a staggered grid; give --centring cells or nodes"))
-        } else {
-            Error::Unsupported(format!("{mismatch}; save one coordinate for each node, or the edges of the cells"))
-        })
-    }
-
     /// The memory for the cube and for the caller's work.
     fn bytes_for(&self, plan: &Plan) -> u64 {
+        let options = self.subject.options;
         // Resampling holds the samples, and two components' worth on the way.
         let (samples, working) = if plan.cut.centring == Centring::Nodes { (0, 0) } else { (3, 16) };
-        let per_node = self.subject.options.reserve.max(working).saturating_add(8 * (3 + samples + self.potentials));
-        (plan.grid.node_count() as u64).saturating_mul(per_node)
+        let [scalar, vector] = self.potentials().map(|parts| u64::from(parts.is_some()));
+        let arrays = 3 + samples + scalar + 3 * vector + 3 * u64::from(options.velocity);
+        (plan.grid.node_count() as u64).saturating_mul(options.reserve.max(working).saturating_add(8 * arrays))
     }
 
-    /// The field on the nodes, the samples that it came from, and the error of that step.
     fn read(
         &self,
         plan: &Plan,
         whole: Option<Array4<f64>>,
         factor: f64,
-    ) -> Result<(Field, Option<Samples>, f64), Error> {
+        remarks: &mut Remarks,
+    ) -> Result<Values, Error> {
         let Plan { cut, grid, .. } = plan;
-        let scaled = |mut values: Array4<f64>| {
-            if factor != 1.0 {
-                values.par_mapv_inplace(|value| factor * value);
-            }
-            values
-        };
         if whole.is_none() {
             memory::require(self.bytes_for(plan))?;
         }
-        let components: [Array3<f64>; 3] = if cut.centring == Centring::Faces {
-            let read = |c: usize| cut.read(&self.stored.component(c), [0, 1, 2].map(|a| a == c)).map(scaled);
-            [read(0)?, read(1)?, read(2)?].map(|values| values.index_axis_move(Axis(0), 0))
-        } else {
-            let values = scaled(whole.map_or_else(|| cut.read(self.stored, [false; 3]), |whole| cut.take(whole))?);
-            if cut.centring == Centring::Nodes {
-                return Ok((Field::new(grid, values)?, None, 0.0));
+        let scale = |mut values: ndarray::ArrayViewMutD<f64>| {
+            if factor != 1.0 {
+                values.par_mapv_inplace(|value| factor * value);
             }
-            [0, 1, 2].map(|c| values.index_axis(Axis(0), c).to_owned())
         };
+        let mut components = match (cut.centring, whole) {
+            (Centring::Nodes, whole) => {
+                let mut values = whole.map_or_else(|| cut.read(self.stored, [false; 3]), |whole| cut.take(whole))?;
+                scale(values.view_mut().into_dyn());
+                return Ok(Values { field: Field::new(grid, values)?, samples: None, error: 0.0 });
+            }
+            (Centring::Faces, Some(whole)) => cut.take_faces(&whole)?,
+            (Centring::Faces, None) => cut.read_apart(self.stored, true)?,
+            (_, None) if self.stored.parts.len() == 3 => cut.read_apart(self.stored, false)?,
+            (_, whole) => apart(whole.map_or_else(|| cut.read(self.stored, [false; 3]), |whole| cut.take(whole))?)?,
+        };
+        components.iter_mut().for_each(|values| scale(values.view_mut().into_dyn()));
         let samples = Samples::new(grid, cut.centring, components)?;
+        let (samples, doubt) = self.placed(samples, plan, remarks)?;
         let (field, error) = samples.to_nodes()?;
-        Ok((field, Some(samples), error))
+        Ok(Values { field, samples: Some(samples), error: error.hypot(doubt) })
     }
+
+    /// The samples where their divergence shows them to sit, and the relative error of any doubt about that.
+    fn placed(&self, mut samples: Samples, plan: &Plan, remarks: &mut Remarks) -> Result<(Samples, f64), Error> {
+        let (options, grid, b) = (self.subject.options, &plan.grid, samples.components());
+        let (mut reason, mut doubt) = (plan.reason.clone(), 0.0);
+        if samples.centring() == Centring::Faces && self.stored.on_faces.is_none() {
+            if let Some([on_faces, at_centres]) = cells::against_faces(grid, b, plan.spacing_known) {
+                return Err(Error::BadOption(format!(
+                    "the components have one shape, and do not seem to lie on the cells' lower faces: the relative \
+                     divergence is {on_faces:.1e} there, and {at_centres:.1e} at the centres; check the spacing, give \
+                     --centring cells, or save each one longer along its own axis, as in bx (nx + 1, ny, nz)"
+                )));
+            }
+        } else if samples.centring() == Centring::Cells
+            && options.centring.is_none()
+            && self.description.format_version.is_none()
+            && !self.chosen.needs_curl
+        {
+            let found = cells::centring(grid, b, self.description.cell_values);
+            (reason, doubt) = (found.reason.unwrap_or(reason), found.doubt);
+            if found.centring != Centring::Cells {
+                samples = Samples::new(grid, found.centring, samples.into_components())?;
+            }
+        }
+        let place = match samples.centring() {
+            Centring::Faces => "means over the faces",
+            Centring::CellMeans => "means over the volumes",
+            Centring::Cells => "point values at the centres",
+            _ => "means of the two opposite faces",
+        };
+        let fix = if options.centring.is_none() { ", and --centring changes this" } else { "" };
+        remarks.note(format!(
+            "took the values for {place} of cells, since {reason}; the box runs to the cells' outer edges{fix}"
+        ));
+        if doubt > 0.0 {
+            remarks.note(format!(
+                "the code may write point values or means of faces, which differ here by {doubt:.1e} of the field; the \
+                 error bars count that, unless --centring cells or face-averages settles it"
+            ));
+        }
+        Ok((samples, doubt))
+    }
+}
+
+fn remark_on_grid(plan: &Plan, remarks: &mut Remarks) {
+    for (axis, _) in potbox_grid::Axis::ALL.into_iter().zip(plan.cut.descending).filter(|axis| axis.1) {
+        remarks.note(format!("flipped the {axis} axis, whose coordinates descend"));
+    }
+    if !plan.spacing_known {
+        remarks.note("the file gives no spacing, so lengths are in grid units; give one with --spacing");
+    }
+}
+
+fn apart(values: Array4<f64>) -> Result<[Array3<f64>; 3], Error> {
+    let [x, y, z] =
+        [0, 1, 2].map(|c| copy_of(values.slice(s![c..=c, .., .., ..])).map(|one| one.index_axis_move(Axis(0), 0)));
+    Ok([x?, y?, z?])
 }
 
 /// Says which of the file's marks may have made values missing, since the stored numbers are then not NaN.

@@ -38,8 +38,8 @@ pub(crate) struct Reading<'v> {
 #[derive(Clone, Copy, PartialEq)]
 pub(crate) enum Prior {
     None,
-    /// The second must win by terms that cancel, not by having none: B = (x, 0, 0) is a likelier input than a
-    /// transposed (z, 0, 0).
+    /// If only one component varies, the second must win by terms that cancel, not by having none: B = (x, 0, 0) is a
+    /// likelier input than a transposed (z, 0, 0).
     Expected,
     /// It must also win at the stated spacing, if there is one.
     Strong,
@@ -50,6 +50,8 @@ pub(crate) fn compare(readings: [&Reading; 2], prior: Prior) -> Verdict {
     let beats = |scores: [f64; 2], winner: usize, ratio: f64| {
         scores[winner] < SOLENOIDAL && scores[1 - winner] > ratio * scores[winner].max(NEGLIGIBLE)
     };
+    let varying =
+        || readings[0].values.outer_iter().filter(|part| part.iter().any(|&value| value != part[[0, 0, 0]])).count();
     let (mut first_scores, mut leaning) = (None, [false; 2]);
     for reach in REACHES {
         let samples = readings.map(|reading| gradients(reading, reach));
@@ -63,7 +65,7 @@ pub(crate) fn compare(readings: [&Reading; 2], prior: Prior) -> Verdict {
             let plain = moments.map(|moments| moments.score([1.0; 3]));
             let fitted = moments.map(|moments| moments.fitted_score());
             let (trusted, fallback) = if spaced { (plain, fitted) } else { (fitted, plain) };
-            let may_win = [true, !expected || moments[1].has_terms()];
+            let may_win = [true, !expected || moments[1].has_terms() || varying() > 1];
             // Equal spacings are only a guess, which is too little to overturn the expected reading.
             let may_fall_back =
                 [prior != Prior::Strong, may_win[1] && (!expected || (spaced && prior != Prior::Strong))];
@@ -78,9 +80,7 @@ pub(crate) fn compare(readings: [&Reading; 2], prior: Prior) -> Verdict {
     }
     match first_scores {
         Some(scores) => Verdict::Unclear { scores, leans_to_second: leaning == [false, true] },
-        None if readings[0].values.outer_iter().all(|part| part.iter().all(|&value| value == part[[0, 0, 0]])) => {
-            Verdict::Uniform
-        }
+        None if varying() == 0 => Verdict::Uniform,
         // The field varies only between the sampled nodes.
         None => Verdict::Unclear { scores: [0.0; 2], leans_to_second: false },
     }

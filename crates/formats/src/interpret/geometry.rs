@@ -103,7 +103,7 @@ impl Geometry {
                 texts.map(Option::unwrap_or_default).join(", ")
             )));
         }
-        if let (None, Some(text)) = (units[0], first) {
+        if let (None, Some(text)) = (units[0], first.filter(|text| !crate::unit_text::is_none(text))) {
             remarks.warn(format!(
                 "the length unit {text:?} is not known, so lengths have no unit; give --spacing or --length-scale"
             ));
@@ -150,6 +150,16 @@ impl Geometry {
             Ruler::Even { start: start * (spacing[a] / step.abs()), step: spacing[a].copysign(step) }
         };
         Ok(Self { rulers: [0, 1, 2].map(ruler), unit, known: true, ..self })
+    }
+
+    /// The first `counts` positions, as the edges of one cell fewer.
+    pub(super) fn first(mut self, counts: [usize; 3]) -> Self {
+        for (ruler, count) in self.rulers.iter_mut().zip(counts) {
+            if let Ruler::Uneven(values) = ruler {
+                values.truncate(count);
+            }
+        }
+        Self { lengths: self.lengths.map(|_| counts), ..self }
     }
 
     pub(super) fn descending(&self) -> [bool; 3] {

@@ -30,7 +30,12 @@ pub(super) struct Decision {
 }
 
 impl Candidates {
-    pub(super) fn new(subject: &Subject, stored: &Stored, description: &Description, remarks: &mut Remarks) -> Self {
+    pub(super) fn new(
+        subject: &Subject,
+        stored: &Stored,
+        description: &Description,
+        remarks: &mut Remarks,
+    ) -> Result<Self, Error> {
         let only =
             |(order, reason): (AxisOrder, String)| Self { orders: vec![order], reason: Some(reason), customary: true };
         let (layout, given) = (subject.catalogue.layout, subject.options.axes);
@@ -52,7 +57,7 @@ impl Candidates {
         if let Some(stated) =
             certain.or(given.map(|given| (given, "it was given with --axes".into()))).or(description.order.clone())
         {
-            return only(stated);
+            return Ok(only(stated));
         }
 
         let first = description.usual_order.unwrap_or(Xyz);
@@ -80,7 +85,13 @@ impl Candidates {
         if candidates.orders == [Yxz] {
             remarks.note(format!("read the axes as yxz, since the lengths fit {MESHGRID}"));
         }
-        candidates
+        if layout == Layout::Labelled && candidates.settled().is_none() {
+            return Err(Error::Ambiguous(format!(
+                "the dimensions {} do not show which is x, y and z; give axes='xyz' or axes='zyx'",
+                subject.dimensions.unwrap_or_default().join(", ")
+            )));
+        }
+        Ok(candidates)
     }
 
     /// Keeps the orders that `fit`, unless none does.

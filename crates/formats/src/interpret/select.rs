@@ -1,6 +1,7 @@
 //! Finding the vector fields in a file, and choosing one.
 
 use crate::containers::catalogue::{Catalogue, Variable};
+use crate::conventions::convention::Subject;
 use crate::remarks::Remarks;
 use crate::text::list;
 use crate::{Error, ReadOptions};
@@ -9,7 +10,24 @@ use crate::{Error, ReadOptions};
 pub(crate) struct Candidate<'c, 'a> {
     pub(crate) name: String,
     pub(crate) parts: Vec<&'c Variable<'a>>,
+    /// Whether it is a vector potential that stands in for the field.
+    pub(crate) needs_curl: bool,
 }
+
+/// A vector that a snapshot may hold beside the magnetic field.
+#[derive(Clone, Copy, PartialEq)]
+pub(crate) enum Quantity {
+    Potential,
+    Velocity,
+    Momentum,
+}
+
+/// Their names in lower case, without the component or any separator.
+const QUANTITIES: [(Quantity, &[&str]); 3] = [
+    (Quantity::Potential, &["a", "aa", "ax", "vecpot", "vectorpotential", "magneticvectorpotential"]),
+    (Quantity::Velocity, &["v", "u", "uu", "vx", "ux", "vel", "velocity", "velocityfield", "3dvelocityfield"]),
+    (Quantity::Momentum, &["m", "mx", "p", "mom", "momentum", "momentumdensity", "rhov", "rhou"]),
+];
 
 /// How likely a name is to be that of the observed or modelled field, from most to least.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
@@ -23,6 +41,13 @@ enum Rank {
 }
 
 impl Candidate<'_, '_> {
+    fn quantity(&self) -> Option<Quantity> {
+        let leaf = self.name.rsplit('/').next().unwrap_or_default().to_lowercase().replace(['_', '-', ' ', '.'], "");
+        // A group's name stands for a field that is called b.
+        let found = QUANTITIES.iter().find(|(_, names)| names.contains(&leaf.as_str()));
+        found.map(|found| found.0).filter(|_| !self.parts[0].leaf().starts_with(['b', 'B']))
+    }
+
     fn rank(&self) -> Rank {
         let name = self.name.to_lowercase();
         let leaf = name.rsplit('/').next().unwrap_or_default();
@@ -46,7 +71,10 @@ impl Candidate<'_, '_> {
             "mom",
         ];
         let is_a_mesh = stored_as == "x" && mentions(&["coord", "grid", "mesh"]);
-        if (other_quantities.contains(&first_word) && !stored_as.starts_with('b')) || is_a_mesh {
+        if (other_quantities.contains(&first_word) && !stored_as.starts_with('b'))
+            || is_a_mesh
+            || self.quantity().is_some()
+        {
             Rank::OtherQuantity
         } else if mentions(&["nlff", "nonpot", "non_pot", "non-pot"]) {
             Rank::NonPotential
@@ -78,7 +106,9 @@ impl Candidate<'_, '_> {
 
 pub(crate) fn candidates<'c, 'a>(catalogue: &'c Catalogue<'a>) -> Vec<Candidate<'c, 'a>> {
     let candidate = |variable: &'c Variable<'a>| match variable.shape[..] {
-        [3, _, _, _] | [_, _, _, 3] => Some(Candidate { name: variable.name.clone(), parts: vec![variable] }),
+        [3, _, _, _] | [_, _, _, 3] => {
+            Some(Candidate { name: variable.name.clone(), parts: vec![variable], needs_curl: false })
+        }
         [_, _, _] => with_siblings(catalogue, variable),
         _ => None,
     };
@@ -104,7 +134,7 @@ fn with_siblings<'c, 'a>(catalogue: &'c Catalogue<'a>, first: &'c Variable<'a>) 
             "" | "b" | "B" => group.into(),
             _ => format!("{group}/{stem}"),
         };
-        Some(Candidate { name, parts })
+        Some(Candidate { name, parts, needs_curl: false })
     })
 }
 
@@ -120,12 +150,33 @@ pub(crate) fn choose<'c, 'a>(
         Some(name) => by_name(catalogue, &mut found, name)?,
         None => by_rank(catalogue, &mut found, remarks)?,
     };
+    if !chosen.needs_curl
+        && chosen.quantity() == Some(Quantity::Potential)
+        && !catalogue.attributes.has("potbox_version")
+    {
+        remarks.warn(format!("took {} for the magnetic field, though it is named as a vector potential; without --field, a file that has no B gives the curl of A", chosen.name));
+    }
     let others: Vec<_> = found.into_iter().filter(|c| c.rank() < Rank::OtherQuantity).map(|c| c.name).collect();
     if options.field.is_none() && !others.is_empty() {
         let others = list(others.iter().map(String::as_str));
         remarks.note(format!("read the field {}; the file also holds {others}, which --field chooses", chosen.name));
     }
     Ok((chosen, others))
+}
+
+/// The `quantity` that lies nearest to the chosen field in the file, and sits as it does if there are several.
+pub(super) fn find<'c, 'a>(subject: &Subject<'c, 'a>, quantity: Quantity) -> Option<Candidate<'c, 'a>> {
+    let field = subject.first();
+    let shared =
+        |other: &Variable| other.group().split('/').zip(field.group().split('/')).take_while(|(a, b)| a == b).count();
+    let found = candidates(subject.catalogue).into_iter().filter(|found| found.quantity() == Some(quantity));
+    found.rev().max_by_key(|found| (shared(found.parts[0]), found.parts[0].secondary == field.secondary))
+}
+
+/// The mass density that goes with the arrays in `group`.
+pub(crate) fn density<'c, 'a>(catalogue: &'c Catalogue<'a>, group: &str) -> Option<&'c Variable<'a>> {
+    let named = ["rho", "dens", "density", "r"].into_iter().filter_map(|name| catalogue.variable(group, name));
+    named.into_iter().find(|variable| variable.shape.len() == 3)
 }
 
 fn by_name<'c, 'a>(
@@ -148,7 +199,7 @@ fn by_name<'c, 'a>(
         arrays().find(|array| array.name.eq_ignore_ascii_case(name.trim())).or_else(by_leaf)
     };
     match name.split(',').map(scalar).collect::<Option<Vec<_>>>() {
-        Some(parts) if parts.len() == 3 => Ok(Candidate { name: name.into(), parts }),
+        Some(parts) if parts.len() == 3 => Ok(Candidate { name: name.into(), parts, needs_curl: false }),
         _ if found.is_empty() => Err(no_field(catalogue)),
         _ => Err(Error::BadOption(format!(
             "the file has no field called {name:?}; give --field one of {}",
@@ -167,7 +218,21 @@ fn by_rank<'c, 'a>(
         check_components(catalogue)?;
     }
     let best = found.first().ok_or_else(|| no_field(catalogue))?.rank();
-    if best == Rank::OtherQuantity || found.get(1).is_some_and(|next| next.precedence() == found[0].precedence()) {
+    let potential = found.iter().position(|candidate| candidate.quantity() == Some(Quantity::Potential));
+    if let Some(potential) = potential.filter(|_| best >= Rank::Unknown).map(|at| found.remove(at)) {
+        remarks.note(format!(
+            "the file holds no magnetic field, so B is the curl of the vector potential {}; a uniform field that the run \
+             keeps apart from that needs --background",
+            potential.name
+        ));
+        return Ok(Candidate { needs_curl: true, ..potential });
+    }
+    if best == Rank::OtherQuantity {
+        return Err(Error::Ambiguous(format!(
+            "the file holds {}, but no magnetic field or vector potential; save B, or give --field if it is misnamed",
+            names(found)
+        )));
+    } else if found.get(1).is_some_and(|next| next.precedence() == found[0].precedence()) {
         return Err(Error::Ambiguous(format!(
             "it is not clear which field is the magnetic field to use; give --field one of {}",
             names(found)
@@ -215,7 +280,9 @@ fn no_field(catalogue: &Catalogue) -> Error {
         Some(2) if catalogue.is_fits() => {
             "it is a 2D magnetogram, so make a cube from it with `potbox extrapolate`, or give `budget` --force-free"
         }
-        Some(4..) if with_axes(5) > 0 || with_axes(4) >= 3 => "if it holds several times, save one to a file",
+        Some(4..) if with_axes(5) > 0 || with_axes(4) >= 3 => {
+            "if it holds several times, select one cube, or save one to a file"
+        }
         _ if with_axes(3) >= 3 => "name its three components, as in --field B1,B2,B3",
         _ => "save one array of shape (3, nx, ny, nz), or bx, by and bz, with at least 3 nodes along each axis",
     };

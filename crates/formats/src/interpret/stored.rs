@@ -2,8 +2,8 @@
 
 use std::ops::Range;
 
-use ndarray::{Array4, ArrayView4, ArrayViewMut4, Axis, Zip};
-use potbox_grid::memory;
+use ndarray::{Array4, ArrayView4, ArrayViewMut4, Axis, Zip, s};
+use potbox_grid::{Centring, memory};
 use rayon::prelude::*;
 
 use crate::axis_order::axis_named;
@@ -19,6 +19,8 @@ pub(super) struct Stored<'c, 'a> {
     pub(super) components_last: bool,
     /// If the components are on faces, the order that their shapes show.
     pub(super) on_faces: Option<AxisOrder>,
+    /// In an array with an axis for the components, the index on it of each that is read.
+    indices: Vec<usize>,
 }
 
 impl<'c, 'a> Stored<'c, 'a> {
@@ -50,14 +52,17 @@ impl<'c, 'a> Stored<'c, 'a> {
         let skipped = usize::from(first.shape.len() == 4 && !components_last);
         let shape = [0, 1, 2].map(|axis| parts.iter().map(|part| part.shape[skipped + axis]).min().unwrap_or(0));
         if parts.iter().all(|part| part.shape == first.shape) {
-            if parts.iter().any(|part| part.dimensions != first.dimensions) {
+            let is_staggered = parts.iter().any(|part| part.dimensions != first.dimensions);
+            if is_staggered && options.centring != Some(Centring::Faces) {
                 return Err(Error::Unsupported(
                     "the components lie on different dimensions, as on a staggered grid with a face missing; save all \
-                     n + 1 faces, or put the components on common dimensions"
+                     n + 1 faces, or give --centring faces if these are the lower ones"
                         .into(),
                 ));
             }
-            return Ok(Self { parts, shape, components_last, on_faces: None });
+            let axis = (first.shape.len() == 4).then_some(if components_last { 3 } else { 0 });
+            let indices = axis.map_or(Ok(Vec::new()), |axis| labelled(first, axis, catalogue, remarks))?;
+            return Ok(Self { parts, shape, components_last, on_faces: None, indices });
         }
         // Each component has one more face than there are cells along its own axis.
         let fits = |order: &AxisOrder| {
@@ -71,14 +76,19 @@ impl<'c, 'a> Stored<'c, 'a> {
                 shapes.join(", ")
             )));
         };
-        Ok(Self { parts, shape, components_last, on_faces: Some(order) })
+        Ok(Self { parts, shape, components_last, on_faces: Some(order), indices: Vec::new() })
     }
 
     /// The names of the spatial axes. On faces, each is from the component that is longer along it.
     pub(super) fn dimensions(&self) -> Option<[&'c str; 3]> {
         let skipped = usize::from(self.parts[0].shape.len() == 4 && !self.components_last);
         let name = |s: usize| {
-            let part: &'c Variable = self.parts[self.on_faces.map_or(0, |order| order.axes()[s])];
+            // Of lower faces alone, it is the component whose dimension the others lack.
+            let is_own = |part: &&&Variable| {
+                self.parts.iter().filter(|other| other.dimensions.get(s) == part.dimensions.get(s)).count() == 1
+            };
+            let lower = self.parts.iter().find(is_own).unwrap_or(&self.parts[0]);
+            let part: &'c Variable = self.on_faces.map_or(lower, |order| self.parts[order.axes()[s]]);
             part.dimensions.get(skipped + s).map(String::as_str)
         };
         Some([name(0)?, name(1)?, name(2)?])
@@ -88,21 +98,68 @@ impl<'c, 'a> Stored<'c, 'a> {
     pub(super) fn read(&self, order: AxisOrder, ranges: &[Range<usize>; 3]) -> Result<Array4<f64>, Error> {
         let one_vector = self.parts[0].shape.len() == 4;
         let [nx, ny, nz] = ranges.each_ref().map(Range::len);
-        let mut values = memory::zeros([if one_vector { 3 } else { self.parts.len() }, nx, ny, nz])?;
+        let mut values = memory::zeros([if one_vector { self.indices.len() } else { self.parts.len() }, nx, ny, nz])?;
         let ([a, b, c], [i, j, k]) = (order.axes().map(|axis| axis + 1), order.axes().map(|axis| ranges[axis].start));
+        let first = if let [only] = self.indices[..] { only } else { 0 };
         let (file_axes, start) =
-            if self.components_last { ([a, b, c, 0], [i, j, k, 0]) } else { ([0, a, b, c], [0, i, j, k]) };
+            if self.components_last { ([a, b, c, 0], [i, j, k, first]) } else { ([0, a, b, c], [first, i, j, k]) };
         let mut as_stored = values.view_mut().permuted_axes(file_axes);
         let targets = if one_vector { vec![as_stored] } else { as_stored.axis_chunks_iter_mut(Axis(0), 1).collect() };
         let start = &start[usize::from(!one_vector)..];
         targets.into_par_iter().zip(&self.parts).try_for_each(|(target, part)| part.read_part(start, target))?;
+        let mut held = [0, 1, 2];
+        for (place, index) in self.indices.iter().enumerate().filter(|_| self.indices.len() == 3) {
+            if let Some(other) = held.iter().position(|held| held == index).filter(|&other| other != place) {
+                let (one, another) = values.multi_slice_mut((s![place, .., .., ..], s![other, .., .., ..]));
+                Zip::from(one).and(another).par_for_each(std::mem::swap);
+                held.swap(place, other);
+            }
+        }
         Ok(values)
     }
 
     /// The array of one component alone.
     pub(super) fn component(&self, index: usize) -> Self {
-        Self { parts: vec![self.parts[index]], ..*self }
+        let part = self.parts[index.min(self.parts.len() - 1)];
+        Self { parts: vec![part], indices: self.indices.get(index).into_iter().copied().collect(), ..*self }
     }
+
+    /// The name of a component's array and, if that holds all three, their axis and its index on that.
+    pub(super) fn place_of(&self, component: usize) -> (String, Option<(usize, usize)>) {
+        let Self { parts, indices, components_last, .. } = self.component(component);
+        (parts[0].name.clone(), indices.first().map(|&index| (if components_last { 3 } else { 0 }, index)))
+    }
+}
+
+/// The indices of x, y and z along the components' `axis`, by the labels that any coordinate gives it.
+fn labelled(array: &Variable, axis: usize, catalogue: &Catalogue, remarks: &mut Remarks) -> Result<Vec<usize>, Error> {
+    let Some(dimension) = array.dimensions.get(axis) else { return Ok(vec![0, 1, 2]) };
+    let labels = catalogue.attributes.texts(&dimension.to_lowercase());
+    let named = |label: &String| {
+        let numbered = || ['1', '2', '3'].iter().position(|&digit| label.ends_with(digit));
+        ['x', 'y', 'z']
+            .iter()
+            .position(|&letter| label.to_lowercase().ends_with(letter))
+            .or_else(|| axis_named(label))
+            .or_else(numbered)
+    };
+    let indices: Option<Vec<_>> = (0..3).map(|own| labels.iter().position(|label| named(label) == Some(own))).collect();
+    let source = format!("the labels {}", labels.join(", "));
+    match indices {
+        _ if labels.len() != 3 => {}
+        Some(indices) => {
+            remarks.apply("order of the components", source);
+            return Ok(indices);
+        }
+        None if labels
+            .iter()
+            .any(|label| ["theta", "phi"].iter().any(|angle| label.to_lowercase().ends_with(angle))) =>
+        {
+            return Err(Error::curved(format!("its components have {source}")));
+        }
+        None => remarks.warn(format!("ignored {source}, and took the components for x, y and z in that order")),
+    }
+    Ok(vec![0, 1, 2])
 }
 
 /// How an array that was read in one order looks in another.

@@ -1,6 +1,6 @@
 //! The unit of a field's values, and what a simulation's own units mean.
 
-use potbox_grid::FieldUnit;
+use potbox_grid::{FieldUnit, LengthUnit};
 
 use crate::conventions::convention::{Description, Subject};
 use crate::remarks::Remarks;
@@ -17,6 +17,12 @@ pub(super) fn of_field(
             return Err(Error::BadOption("--field-unit and --field-scale both set the field's unit; give one".into()));
         }
         (Some(unit), None) => Some((1.0, unit)),
+        (None, scale) if description.is_scaled => {
+            if scale.is_some() {
+                remarks.warn("ignored --field-scale, since the values are in gauss already; give --length-scale alone");
+            }
+            return Ok((1.0, Some(FieldUnit::Gauss)));
+        }
         (None, Some(scale)) => Some((scale.value(), scale.unit())),
         (None, None) => stated(subject, description, remarks)?,
     };
@@ -37,6 +43,34 @@ pub(super) fn of_field(
         _ => {}
     }
     Ok(found.map_or((1.0, None), |(factor, unit)| (factor, Some(unit))))
+}
+
+/// The same for a vector potential, so that its curl on a grid in `length_unit` is in the unit given.
+pub(super) fn of_curl(
+    subject: &Subject,
+    description: &Description,
+    length_unit: Option<LengthUnit>,
+    remarks: &mut Remarks,
+) -> Result<(f64, Option<FieldUnit>), Error> {
+    let options = subject.options;
+    let text =
+        subject.first().attributes.unit().filter(|_| options.field_unit.is_none() && options.field_scale.is_none());
+    match text.map(|text| (text, unit_text::potential(text).zip(length_unit))) {
+        Some((text, Some(((factor, field, length), unit)))) => {
+            remarks.apply(format!("field unit {field}"), format!("the potential's unit {text:?}"));
+            Ok((factor * length.in_cm() / unit.in_cm(), Some(field)))
+        }
+        Some((text, None)) if !unit_text::is_none(text) => {
+            remarks.warn(format!(
+                "ignored the potential's unit {text:?}, which needs to be a field's times a length, on a grid that has \
+                 a unit; give --field-unit"
+            ));
+            Ok((1.0, None))
+        }
+        // The potential is in the file's unit of field times its unit of length.
+        _ => of_field(subject, description, remarks)
+            .map(|(factor, unit)| (factor * options.length_scale.map_or(1.0, |scale| scale.value()), unit)),
+    }
 }
 
 fn stated(

@@ -10,9 +10,9 @@ use super::region::Region;
 use super::segment::{self, Content, Name};
 use crate::containers::attributes::Attributes;
 use crate::containers::catalogue::{Catalogue, Variable};
-use crate::containers::fits;
 use crate::containers::format::Format;
 use crate::containers::input::Input;
+use crate::containers::{fits, foreign};
 use crate::conventions::{list, times};
 use crate::error::without_panics;
 use crate::remarks::Remarks;
@@ -154,7 +154,11 @@ fn read(path: &Path, must_be_a_field: bool) -> Result<Magnetogram, Error> {
 
 pub(super) fn images(path: &Path) -> Result<Catalogue<'static>, Error> {
     let input = Input::open(path)?;
-    if Format::of(&input)? != Some(Format::Fits) {
+    let format = Format::of(&input)?;
+    if format.is_none() {
+        foreign::check_content(&input).and_then(|()| foreign::check_name(path))?;
+    }
+    if format != Some(Format::Fits) {
         return Err(Error::Unsupported(format!("the file is not a FITS magnetogram; {CUBE_HINT}")));
     }
     let mut catalogue = fits::catalogue(&input)?;

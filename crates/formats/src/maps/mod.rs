@@ -8,5 +8,6 @@ mod vector;
 
 pub use magnetogram::{Magnetogram, read_magnetogram, read_map};
 pub use region::Region;
+pub(crate) use segment::other_segments;
 pub use segment::{record_and_segment, segment_named};
 pub use vector::{VectorMagnetogram, read_sharp, read_vector_magnetogram};

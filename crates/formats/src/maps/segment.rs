@@ -88,6 +88,19 @@ pub fn record_and_segment(path: &Path) -> Option<(PathBuf, &'static str)> {
     Some((path.with_file_name(format!("{}*{}", name.before, without_number(&name.after))), name.segment))
 }
 
+/// The files, which need not exist, of the segments that are read with the one in `path`.
+pub(crate) fn other_segments(path: &Path) -> Vec<PathBuf> {
+    let Some(name) = Name::of(path) else { return Vec::new() };
+    let components = if CARTESIAN.contains(&name.segment) { CARTESIAN } else { LOCAL };
+    let errors = components.map(|component| format!("{component}_err"));
+    components
+        .into_iter()
+        .chain(errors.iter().map(String::as_str))
+        .chain(["conf_disambig"])
+        .map(|segment| name.sibling(segment))
+        .collect()
+}
+
 /// A file's name, split around its segment.
 pub(super) struct Name {
     path: PathBuf,

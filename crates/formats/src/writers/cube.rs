@@ -117,9 +117,9 @@ impl<'a> Output<'a> {
             })),
             _ => {
                 let place = match centring {
-                    Centring::Cells => Place::Centre,
+                    Centring::Nodes => Place::Node,
                     Centring::CellMeans => Place::Mean,
-                    _ => Place::Node,
+                    _ => Place::Centre,
                 };
                 vec![Array { places: [place; 3], ..Array::on_nodes("b", "magnetic field", field_unit(), &b) }]
             }

@@ -1,18 +1,13 @@
 //! Whole lines from the caller's seeds.
 
-use std::fs::File;
-use std::io::Read;
 use std::path::Path;
 
 use potbox::field_lines::{Line, Status, Tracer};
 use potbox_formats::LinesOutput;
 
 use crate::about::About;
-use crate::failure::{Failure, Naming, Result};
+use crate::failure::{Naming, Result};
 use crate::outputs;
-
-/// The most text in a file of seeds: about a million of them.
-const MAX_SEED_BYTES: u64 = 64 << 20;
 
 /// Lines with their points, and any helicity that is known of them.
 #[derive(Debug)]
@@ -81,32 +76,4 @@ pub(super) fn unfinished(count: &dyn Fn(Status) -> usize) -> Option<String> {
     let all: usize = Status::all().map(count).sum();
     (!fates.is_empty())
         .then(|| format!("of {all} lines, {}; their values are NaN, and `status` marks them", fates.join(", ")))
-}
-
-/// Reads three numbers that commas or spaces part.
-pub fn parse_seed(text: &str) -> Result<[f64; 3], String> {
-    let words = text.split(|letter: char| letter == ',' || letter.is_whitespace()).filter(|word| !word.is_empty());
-    let numbers: Option<Vec<f64>> =
-        words.map(|word| word.parse().ok().filter(|number: &f64| number.is_finite())).collect();
-    numbers.and_then(|numbers| numbers.try_into().ok()).ok_or_else(|| "give a seed as three numbers, X,Y,Z".into())
-}
-
-/// Reads a text file with one seed a line. It may start with the heading x,y,z, and a # starts a comment.
-pub fn read_seeds(path: &Path) -> Result<Vec<[f64; 3]>> {
-    let mut bytes = Vec::new();
-    File::open(path)?.take(MAX_SEED_BYTES + 1).read_to_end(&mut bytes)?;
-    if bytes.len() as u64 > MAX_SEED_BYTES {
-        return Err(Failure::data("a file of seeds may hold up to 64 MiB; give fewer, or refine the maps instead"));
-    }
-    let text = String::from_utf8_lossy(&bytes);
-    let rows =
-        text.trim_start_matches('\u{feff}').lines().map(|line| line.split('#').next().unwrap_or_default().trim());
-    let is_heading = |row: &str| row.to_lowercase().replace([',', ' ', '\t', '"'], "") == "xyz";
-    let rows = rows.zip(1..).filter(|(row, _)| !row.is_empty()).skip_while(|(row, _)| is_heading(row));
-    let seed =
-        |(row, number): (&str, u64)| parse_seed(row).map_err(|cause| Failure::data(format!("line {number}: {cause}")));
-    match rows.map(seed).collect::<Result<Vec<_>>>()? {
-        seeds if seeds.is_empty() => Err(Failure::data("the file holds no seeds; give X,Y,Z on each line")),
-        seeds => Ok(seeds),
-    }
 }

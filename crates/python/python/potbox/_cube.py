@@ -7,13 +7,13 @@ from typing import Any
 
 import numpy as np
 
-from . import _arrays, _grids, _native, _options, _picture, _units, _xarray
+from . import _arrays, _dataset, _grids, _native, _options, _picture, _units, _xarray
 from ._arrays import Array, Values
-from ._frame import Frame, OnGrid, Rows
+from ._frame import Frame, OnGrid, Rows, warn
 
 
 class Cube(OnGrid):
-    """A magnetic field on a grid. It shares its memory with the arrays that it is given.
+    """A magnetic field on a grid. It shares its memory with the arrays that it is given, if they are on nodes.
 
     Parameters
     ----------
@@ -34,11 +34,12 @@ class Cube(OnGrid):
         The vectors x, y and z, in place of ``spacing`` and ``origin``. They may be stretched. If they are one longer
         than ``b``, they are the edges of cells with ``b`` at their centres.
     centring
-        Where ``b`` sits: ``"nodes"``, ``"cells"``, ``"cell-means"`` or ``"faces"``. Three components that are each one
-        longer along their own axis are means over faces.
+        Where ``b`` sits: ``"nodes"``, ``"cells"``, ``"cell-means"``, ``"face-averages"`` or ``"faces"``. Three
+        components that are each one longer along their own axis are means over faces.
     """
 
     _samples: _grids.Samples = None
+    _velocity: _dataset.Velocity | None = None
 
     def __init__(
         self,
@@ -54,15 +55,18 @@ class Cube(OnGrid):
     ) -> None:
         if coordinates is not None and (spacing is not None or origin is not None):
             raise ValueError("the coordinates give the spacing and the origin; leave those out")
-        if _xarray.is_labelled(b):
-            values, frame = _xarray.unpack(b, axes, spacing is not None, field_unit is not None)
-        else:
-            values, unit = _arrays.vector(b, staggered=True)
-            values = values if axes is None else _arrays.turned(values, axes)
-            frame = Frame(values[0].shape, field_unit=unit, quantities=unit is not None)
-        if frame.centring == "nodes":
-            frame = _grids.placed(values, frame, coordinates, centring)
-        frame, values, self._samples = _grids.on_nodes(restated(frame, spacing, field_unit, origin), values)
+        reading = _options.reading(spacing=spacing, field_unit=field_unit, axes=axes, centring=centring)
+        if _xarray.is_labelled(b) and coordinates is not None:
+            labelled = Cube(b, field_unit=field_unit, axes=axes)
+            b, time = labelled.b, time or labelled.time
+            reading = dataclasses.replace(reading, axes=None, field_unit=labelled.field_unit)
+        loaded = (
+            _xarray.handed_over(b).load(reading, None)
+            if _xarray.is_labelled(b)
+            else of_arrays(b, reading, None, coordinates)
+        )
+        frame, values, self._samples = restated(loaded.frame, None, None, origin), loaded.b, loaded.samples
+        warn(frame.warnings)
         self._fill(frame if time is None else dataclasses.replace(frame, time=_native.tidy_time(str(time))), values)
 
     def _fill(
@@ -144,6 +148,30 @@ def assemble(
     return cube
 
 
+def of_arrays(
+    b: Any, reading: _options.Reading, threads: int | None, coordinates: Sequence[Any] | None = None
+) -> _dataset.Loaded:
+    """Plain arrays, whose axes are x, y and z unless ``reading`` says otherwise."""
+    values, unit = _arrays.vector(b, staggered=True)
+    values = values if reading.axes is None else _arrays.turned(values, reading.axes)
+    is_staggered = len({part.shape for part in values}) > 1
+    if coordinates is None and not (is_staggered or reading.needs_the_reader or reading.crop or reading.box):
+        frame = Frame(values[0].shape, field_unit=unit, quantities=unit is not None)
+        return _dataset.Loaded(restated(frame, reading.spacing, reading.field_unit), values)
+    vectors, length_unit = (None, None) if coordinates is None else _vectors(coordinates)
+    given = _dataset.of_components(tuple(values), vectors, length_unit=length_unit, field_unit=unit)
+    return dataclasses.replace(given, quantity=unit).load(reading, threads)
+
+
+def _vectors(coordinates: Sequence[Any]) -> tuple[list[Array], str | None]:
+    if len(coordinates) != 3 or any(np.ndim(vector) != 1 or len(vector) < 2 for vector in coordinates):
+        raise ValueError("the coordinates are not three vectors; give x, y and z")
+    unit = _units.length_numbers(coordinates[0])[1] if _units.is_quantity(coordinates[0]) else None
+    if any(_units.is_quantity(vector) != (unit is not None) for vector in coordinates):
+        raise ValueError("only some of the coordinates have a unit; give one to all or to none")
+    return [_arrays.plain(_units.in_length_unit(vector, unit), "a coordinate")[0] for vector in coordinates], unit
+
+
 def restated(frame: Frame, spacing: Any, field_unit: Any, origin: Any = None) -> Frame:
     """With what the caller says in the place of what the data say."""
     frame = frame.with_spacing(_options.spacing_text(spacing))
@@ -163,8 +191,8 @@ def adjusted(cube: Cube, reading: _options.Reading) -> Cube:
     if frame.spacing != cube.spacing:
         # The potentials belong to the old spacing.
         phi = a = None
-    if reading.crop is not None:
-        record, ranges = _native.crop(frame, reading.crop)
+    if reading.crop or reading.box:
+        record, ranges = _native.crop(frame, reading)
         slices = tuple(slice(*ends) for ends in ranges)
         frame, values = frame.updated(json.loads(record)), _arrays.part_of(values, slices)
         if samples is not None:

@@ -5,10 +5,9 @@ import os
 from collections.abc import Sequence
 from typing import Any
 
-from . import _arrays, _gridded, _idl, _native, _options, _xarray, _yt
-from ._cube import Cube, adjusted, assemble
+from . import _arrays, _dataset, _idl, _native, _options, _xarray, _yt
+from ._cube import Cube, adjusted, assemble, of_arrays
 from ._frame import warn
-from ._gridded import Gridded, Loaded
 from ._magnetogram import Extrapolation
 from ._options import PathLike, Ranges, Reading, Source
 from ._solution import Solution
@@ -24,6 +23,8 @@ def read(
     shape: Sequence[int] | None = None,
     dtype: Any = None,
     crop: Ranges | None = None,
+    box: Any = None,
+    background: PathLike | Sequence[PathLike] | None = None,
     centring: str | None = None,
     level: int | None = None,
     length_scale: Any = None,
@@ -31,17 +32,22 @@ def read(
     read_outside: bool = False,
     threads: int | None = None,
 ) -> Cube:
-    """Read the magnetic field in any file that the command reads, an IDL ``.sav`` file, or a yt dataset or region.
+    """Read the magnetic field in any file that the command reads, an IDL ``.sav`` file, or a dataset of yt or xarray.
 
     ``path`` may also be the three paths of Bx, By and Bz. The keywords settle what the file leaves open, or override
     what it says: ``spacing``, ``field_unit`` and ``axes`` as for `Cube`, ``field`` to choose among several, and
     ``shape`` and ``dtype`` for raw binary. ``crop`` keeps a sub-box, given as three slices of the indices of nodes or
-    cells. Values outside it may be missing.
+    cells, where negative ones count from the end. Values outside it may be missing.
 
     Parameters
     ----------
+    box
+        A sub-box by its coordinates: text such as ``":,:,0Mm:"``, or a slice or a pair of ends for each axis.
+    background
+        The file of a field on the same grid that is to be added, as for a run that splits off its background.
     centring
-        Where the values sit, in place of what the file shows: ``nodes``, ``cells``, ``cell-means`` or ``faces``.
+        Where the values sit, in place of what the file shows: ``nodes``, ``cells``, ``cell-means``,
+        ``face-averages`` or ``faces``.
     level
         The level at which to read a refined mesh, from 0. The default is the finest that covers the box.
     length_scale, field_scale
@@ -50,21 +56,8 @@ def read(
     read_outside
         Let an HDF5 or parallel VTK file name other files outside its own folder.
     """
-    reading = _options.reading(
-        spacing=spacing,
-        field_unit=field_unit,
-        axes=axes,
-        field=field,
-        shape=shape,
-        dtype=dtype,
-        crop=crop,
-        centring=centring,
-        level=level,
-        length_scale=length_scale,
-        field_scale=field_scale,
-        read_outside=read_outside,
-    )
-    return as_cube(path if _yt.is_data(path) else _options.source(path), reading, threads)
+    reading = _options.reading(**{name: value for name, value in locals().items() if name not in ("path", "threads")})
+    return as_cube(path if _yt.is_data(path) or _xarray.is_labelled(path) else _options.source(path), reading, threads)
 
 
 def model(name: str, shape: Sequence[int] | None = None, *, threads: int | None = None) -> Cube:
@@ -116,46 +109,38 @@ def load(source: Source | _yt.Snapshot, reading: Reading, threads: int | None, *
         return _of_yt(dataclasses.replace(source.get(), name=source.name), reading, threads)
     if isinstance(source, str) and _idl.is_save_file(source):
         return _assembled(_idl.read(source, reading).load(reading, threads))
-    return _assembled(_gridded.load(source, reading, threads, for_budget))
+    return _assembled(_dataset.load(source, reading, threads, for_budget))
 
 
 def as_cube(b: Any, reading: Reading, threads: int | None, *, for_budget: bool = False) -> Cube:
     """Any of the forms that a field may take."""
-    for_simulations = reading.centring or reading.level or reading.length_scale or reading.field_scale
     if isinstance(b, Cube | Solution):
         if reading.axes is not None:
             raise ValueError("the axes of a cube are in order already; give axes when it is read or made")
-        if for_simulations:
-            raise ValueError("a cube is on its nodes and in its units already; give centring, level and scales to read")
+        if reading.velocity:
+            raise ValueError("a cube has no velocity; give the snapshot's file, or a dataset of xarray or yt")
+        if reading.needs_the_reader or reading.centring:
+            raise ValueError(
+                "a cube is on its nodes and in its units already; give centring, level, scales and background to read"
+            )
         return adjusted(b._cube(False) if isinstance(b, Solution) else b, reading)
     if _options.is_source(b):
         cube = load(_options.source(b), reading, threads, for_budget=for_budget)
     elif _yt.is_data(b):
-        cube = _of_yt(_yt.gridded(b, reading), reading, threads)
-    elif _xarray.is_labelled(b) and (for_simulations or _xarray.needs_the_reader(b, reading.axes)):
-        given = _xarray.gridded(b, reading.axes, bool(reading.spacing or reading.length_scale), _has_unit(reading))
-        cube = _assembled(given.load(reading, threads))
-    elif for_simulations:
-        cube = _assembled(_of_arrays(b, reading.axes).load(reading, threads))
+        cube = _of_yt(_yt.handed_over(b, reading), reading, threads)
+    elif _xarray.is_labelled(b):
+        cube = _assembled(_xarray.handed_over(b).load(reading, threads))
     else:
-        return adjusted(Cube(b, reading.spacing, field_unit=reading.field_unit, axes=reading.axes), reading)
+        cube = _assembled(of_arrays(b, reading, threads))
     warn(cube.warnings)
     return cube
 
 
-def _has_unit(reading: Reading) -> bool:
-    return bool(reading.field_unit or reading.field_scale)
-
-
-def _of_yt(given: Gridded, reading: Reading, threads: int | None) -> Cube:
+def _of_yt(given: _dataset.Dataset, reading: Reading, threads: int | None) -> Cube:
     return _assembled(given.load(dataclasses.replace(reading, level=None), threads))
 
 
-def _of_arrays(b: Any, axes: str | None) -> Gridded:
-    values, unit = _arrays.vector(b, staggered=True)
-    return Gridded(tuple(_arrays.turned(values, axes or "xyz")), field_unit=unit)
-
-
-def _assembled(loaded: Loaded) -> Cube:
-    method, gauge = loaded.record["method"], loaded.record["gauge"]
-    return assemble(loaded.frame, loaded.b, loaded.phi, loaded.a, method, gauge, loaded.samples)
+def _assembled(loaded: _dataset.Loaded) -> Cube:
+    cube = assemble(loaded.frame, loaded.b, loaded.phi, loaded.a, loaded.method, loaded.gauge, loaded.samples)
+    cube._velocity = loaded.velocity
+    return cube

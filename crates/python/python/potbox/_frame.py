@@ -38,6 +38,7 @@ class Frame:
     in_cells: tuple[tuple[float, ...], ...] | None = None
     centring: str = "nodes"
     resampling_error: float = 0.0
+    declared_periodic: tuple[bool, ...] = (False, False, False)
 
     def updated(self, record: Mapping[str, Any]) -> "Frame":
         """With the entries of a JSON object from the native module."""
@@ -104,7 +105,7 @@ class OnGrid:
 
     @property
     def centring(self) -> str:
-        """Where B sits: on ``nodes``, at the centres of ``cells``, as ``cell-means``, or as means over ``faces``."""
+        """Where B sits: ``nodes``, the centres of ``cells``, ``cell-means``, ``face-averages`` or ``faces``."""
         return self._frame.centring
 
     @property

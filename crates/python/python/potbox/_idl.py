@@ -1,13 +1,13 @@
 """IDL save files: GX Simulator's boxes, the ``mfodata`` of Stupishin's library, and loose arrays."""
 
+import dataclasses
 import os
 from typing import Any
 
 import numpy as np
 
-from . import _arrays, _extras, _native
+from . import _arrays, _dataset, _extras, _native
 from ._arrays import Array
-from ._gridded import Gridded
 from ._options import Reading
 
 _COMPONENTS = ("bx", "by", "bz")
@@ -25,7 +25,7 @@ def is_save_file(path: str) -> bool:
         return file.read(4) in (b"SR\x00\x04", b"SR\x00\x06")
 
 
-def read(path: str, reading: Reading) -> Gridded:
+def read(path: str, reading: Reading) -> _dataset.Dataset:
     name = _native.source_name(path)
     readsav = _extras.require("scipy.io", "scipy").readsav
     try:
@@ -34,12 +34,12 @@ def read(path: str, reading: Reading) -> Gridded:
         message = f"the file is truncated or damaged ({type(error).__name__}: {error}); copy or export it again"
         raise ValueError(f"{name}: {message}") from error
     try:
-        return _gridded(name, variables, reading)
+        return _handed_over(name, variables, reading)
     except ValueError as error:
         raise ValueError(f"{name}: {error}") from None
 
 
-def _gridded(name: str, variables: dict[str, Any], reading: Reading) -> Gridded:
+def _handed_over(name: str, variables: dict[str, Any], reading: Reading) -> _dataset.Dataset:
     holder, box = _choose(variables, reading.field)
     notes: list[str] = []
     warnings: list[str] = []
@@ -59,8 +59,8 @@ def _gridded(name: str, variables: dict[str, Any], reading: Reading) -> Gridded:
     coordinates, length_unit = _coordinates(box, bx.shape, notes)
     field_unit = "G" if holder or length_unit else None
     time = _time(_tags(box.get("index")) | box)
-    parts = bx, by, bz
-    return Gridded(parts, coordinates, length_unit, field_unit, None, name, time, tuple(notes), tuple(warnings))
+    given = _dataset.of_components((bx, by, bz), coordinates, length_unit=length_unit, field_unit=field_unit, time=time)
+    return dataclasses.replace(given, name=name, notes=tuple(notes), warnings=tuple(warnings))
 
 
 def _choose(variables: dict[str, Any], field: str | None) -> tuple[str, dict[str, Any]]:

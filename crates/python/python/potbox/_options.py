@@ -1,9 +1,9 @@
 """Keywords, turned into the text of the command's flags so that one parser checks both."""
 
+import dataclasses
 import operator
 import os
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass
 from typing import Any, TypeAlias
 
 import numpy as np
@@ -17,55 +17,6 @@ Source: TypeAlias = str | tuple[str, ...]
 
 #: Text such as ``"8:56,:,:40"``, or a slice or a pair of indices for each axis.
 Ranges: TypeAlias = str | Sequence[slice | tuple[int | None, int | None]]
-
-
-@dataclass(frozen=True)
-class Reading:
-    spacing: str | None = None
-    field_unit: str | None = None
-    axes: str | None = None
-    field: str | None = None
-    shape: tuple[int, ...] | None = None
-    dtype: str | None = None
-    crop: str | None = None
-    centring: str | None = None
-    level: int | None = None
-    length_scale: str | None = None
-    field_scale: str | None = None
-    read_outside: bool = False
-
-
-def reading(
-    *,
-    spacing: Any = None,
-    field_unit: Any = None,
-    axes: str | None = None,
-    field: str | None = None,
-    shape: Sequence[int] | None = None,
-    dtype: Any = None,
-    crop: Ranges | None = None,
-    centring: str | None = None,
-    level: int | None = None,
-    length_scale: Any = None,
-    field_scale: Any = None,
-    read_outside: bool = False,
-) -> Reading:
-    if level is not None and not 0 <= operator.index(level) < 2**32:
-        raise ValueError(f"level is {level}; give a whole number from 0 up")
-    return Reading(
-        spacing=spacing_text(spacing),
-        field_unit=field_unit_name(field_unit),
-        axes=axes,
-        field=field,
-        shape=None if shape is None else counts(shape, 3, "shape"),
-        dtype=dtype if dtype is None or isinstance(dtype, str) else np.dtype(dtype).str,
-        crop=ranges_text(crop),
-        centring=centring,
-        level=None if level is None else operator.index(level),
-        length_scale=_scale_text(length_scale, _units.length_numbers),
-        field_scale=_scale_text(field_scale, _units.field_numbers),
-        read_outside=bool(read_outside),
-    )
 
 
 def is_source(value: object) -> bool:
@@ -116,3 +67,70 @@ def counts(values: Sequence[int], length: int, name: str) -> tuple[int, ...]:
     if len(numbers) != length or min(numbers) < 1:
         raise ValueError(f"{name} is {', '.join(map(str, numbers))}; give {length} whole number(s) from 1 up")
     return numbers
+
+
+def _level(level: int) -> int:
+    if not 0 <= operator.index(level) < 2**32:
+        raise ValueError(f"level is {level}; give a whole number from 0 up")
+    return operator.index(level)
+
+
+def _box_text(box: Any) -> str:
+    def end(value: Any) -> str:
+        return "" if value is None or (not isinstance(value, str) and np.isinf(value)) else str(spacing_text(value))
+
+    if isinstance(box, str):
+        return box
+    pairs = [
+        (part.start, part.stop) if isinstance(part, slice) else (None, None) if part is None else part for part in box
+    ]
+    return ",".join(":".join(map(end, pair)) for pair in pairs)
+
+
+def _keyword(convert: Callable[[Any], Any] = str) -> Any:
+    return dataclasses.field(default=None, metadata={"convert": convert})
+
+
+@dataclasses.dataclass(frozen=True)
+class Reading:
+    """The keywords for reading, each with what makes its flag's value from the caller's."""
+
+    spacing: str | None = _keyword(spacing_text)
+    field_unit: str | None = _keyword(field_unit_name)
+    axes: str | None = _keyword()
+    field: str | None = _keyword()
+    shape: tuple[int, ...] | None = _keyword(lambda shape: counts(shape, 3, "shape"))
+    dtype: str | None = _keyword(lambda dtype: dtype if isinstance(dtype, str) else np.dtype(dtype).str)
+    crop: str | None = _keyword(ranges_text)
+    box: str | None = _keyword(_box_text)
+    background: Source | None = _keyword(source)
+    centring: str | None = _keyword()
+    level: int | None = _keyword(_level)
+    length_scale: str | None = _keyword(lambda scale: _scale_text(scale, _units.length_numbers))
+    field_scale: str | None = _keyword(lambda scale: _scale_text(scale, _units.field_numbers))
+    read_outside: bool | None = _keyword(lambda given: bool(given) or None)
+    #: Whether to read the velocity too. It is no keyword, since the function that is called decides it.
+    velocity: bool = False
+
+    @property
+    def needs_the_reader(self) -> bool:
+        """Whether it asks for more than a view of a field that is in memory."""
+        is_moved = self.centring not in (None, "nodes")
+        return bool(is_moved or self.level or self.length_scale or self.field_scale or self.background or self.velocity)
+
+    @property
+    def flags(self) -> list[str]:
+        def flag(name: str, value: Any) -> str:
+            text = ",".join(map(str, value)) if isinstance(value, tuple) else value
+            return "--" + name.replace("_", "-") + ("" if value is True else f"={text}")
+
+        return [flag(name, value) for name in _CONVERTERS if (value := getattr(self, name)) is not None]
+
+
+_CONVERTERS = {field.name: field.metadata["convert"] for field in dataclasses.fields(Reading) if field.metadata}
+
+
+def reading(**keywords: Any) -> Reading:
+    if unknown := keywords.keys() - _CONVERTERS:
+        raise TypeError(f"got an unexpected keyword argument {min(unknown)!r}")
+    return Reading(**{name: _CONVERTERS[name](value) for name, value in keywords.items() if value is not None})

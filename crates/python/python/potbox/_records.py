@@ -46,7 +46,7 @@ def series(entries: Iterable[Any]) -> list[Any]:
         return list(_split(listed))
     sources = [_options.source(entry) for entry in listed if _options.is_source(entry)]
     kept = _native.record_names(sources)
-    found = []
+    found: list[Any] = []
     for entry in listed:
         if not _options.is_source(entry):
             maps = is_sequence(entry) or (isinstance(entry, list | tuple) and all(map(is_map, entry)))

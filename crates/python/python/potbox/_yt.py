@@ -8,12 +8,18 @@ from typing import Any
 
 import numpy as np
 
-from . import _extras
+from . import _dataset, _extras
 from ._arrays import Array
-from ._gridded import Gridded
+from ._dataset import Dataset, Variable
 from ._options import Reading
 
 _LENGTH_UNITS = {"cm": 1.0, "m": 1e2, "km": 1e5, "Mm": 1e8}
+#: Front ends that call every axis periodic unless they are told otherwise.
+_ALWAYS_PERIODIC = ("stream", "athena", "yt", "fits")
+
+#: The centre and the width of each cell along x, y and z.
+_Cells = list[tuple[Array, Array]]
+_Field = tuple[str, str]
 
 
 def is_data(value: object) -> bool:
@@ -24,7 +30,7 @@ def _is_dataset(value: object) -> bool:
     return _extras.is_instance(value, "yt.data_objects.static_output", "Dataset")
 
 
-def gridded(data: Any, reading: Reading) -> Gridded:
+def handed_over(data: Any, reading: Reading) -> Dataset:
     """The cells of a dataset, a box or a covering grid, in yt's physical units unless ``reading`` gives scales."""
     ds = data if _is_dataset(data) else data.ds
     if ds.geometry != "cartesian":
@@ -33,30 +39,45 @@ def gridded(data: Any, reading: Reading) -> Gridded:
         raise ValueError(f"the dataset is from a {ds.dimensionality}D run; energy and helicity need a 3D field")
     if reading.axes is not None:
         raise ValueError("the axes of a yt dataset are in order already; leave out axes")
-    fields = _fields(ds, reading.field)
-    kind = "region" if data is ds else data._type_name
-    warnings: list[str] = []
-    if kind in ("covering_grid", "smoothed_covering_grid", "arbitrary_grid"):
-        if reading.level is not None:
-            raise ValueError("a covering grid has its level already; leave out level")
-        ends = zip(_in_code(data.left_edge), _in_code(data.right_edge), data.ActiveDimensions, strict=True)
-        edges, values = [np.linspace(low, high, count + 1) for low, high, count in ends], [data[f] for f in fields]
-    elif kind == "region":
-        edges, values = _one_level(ds.all_data() if data is ds else data, fields, reading.level, warnings)
-    else:
-        raise ValueError(f"a yt {kind} is not a box; give a dataset, ds.box(...), ds.r[...] or a covering grid")
-
+    if ds.dataset_type == "athena_pp" and any(
+        ds._handle[name].dtype.kind != "f" for name in ds._handle.attrs["DatasetNames"]
+    ):
+        raise ValueError("the file holds integers, scaled between limits that it does not give; write it as floats")
+    fields = _fields(ds, reading.field, ("magnetic_field_", "b", "b_", "bcc"), "magnetic field")
+    if reading.velocity:
+        fields += _fields(ds, None, ("velocity_", "vel", "v"), "velocity")
     notes: list[str] = []
-    components, field_unit = _field_numbers(ds, values, reading, notes)
+    warnings: list[str] = []
+    edges, values = _on_one_grid(data, fields, reading.level, warnings)
+
+    components, field_unit = _field_numbers(ds, values[:3], reading, notes)
     factor, length_unit = (1.0, None) if reading.length_scale else _length_unit(ds, notes)
-    coordinates = [(factor * axis).tolist() for axis in edges]
-    time = np.format_float_positional(float(ds.current_time.to("s")), precision=12, fractional=False, trim="-")
-    return Gridded(components, coordinates, length_unit, field_unit, None, str(ds), time, tuple(notes), tuple(warnings))
+    is_whole = np.allclose([axis[[0, -1]] for axis in edges], _ends(ds, ds.domain_left_edge, ds.domain_right_edge))
+    is_declared = is_whole and not ds.dataset_type.startswith(_ALWAYS_PERIODIC)
+    given = _dataset.of_components(
+        components,
+        [factor * axis for axis in edges],
+        length_unit=length_unit,
+        field_unit=field_unit,
+        yt_front_end=ds.dataset_type,
+        periodic=_by_axis(ds, ds.periodicity) if is_declared else None,
+        time=np.format_float_positional(float(ds.current_time.to("s")), precision=12, fractional=False, trim="-"),
+        time_unit="s",
+    )
+    speed = float(ds.quan(1, "code_velocity").to("code_length/s"))
+    velocity = {
+        f"v{axis}": Variable(
+            factor * np.asarray(speed * part if part.units.is_dimensionless else part.to("code_length/s"))
+        )
+        for axis, part in zip("xyz", values[3:], strict=False)
+    }
+    variables = {**given.variables, **velocity}
+    return dataclasses.replace(given, variables=variables, name=str(ds), notes=tuple(notes), warnings=tuple(warnings))
 
 
-def _fields(ds: Any, chosen: str | None) -> list[tuple[str, str]]:
-    """yt's own names for B, or else the usual ones, or the three that the caller gives."""
-    usual = [[f"{stem}{axis}" for axis in "xyz"] for stem in ("magnetic_field_", "b", "b_")]
+def _fields(ds: Any, chosen: str | None, stems: Iterable[str], what: str) -> list[_Field]:
+    """yt's own names for a vector, or else the usual ones, or the three that the caller gives."""
+    usual = [[f"{stem}{axis}" for axis in axes] for stem in stems for axes in ("xyz", "123")]
     # The later entry under a name stays, and those of "gas" carry physical units.
     known = {name.lower(): (kind, name) for kind, name in ds.field_list}
     known |= {name.lower(): (kind, name) for kind, name in ds.derived_field_list if kind == "gas"}
@@ -64,49 +85,127 @@ def _fields(ds: Any, chosen: str | None) -> list[tuple[str, str]]:
         if len(names) == 3 and all(name in known for name in names):
             return [known[name] for name in names]
     stored = ", ".join(name for _, name in ds.field_list)
-    raise ValueError(
-        f"the dataset has no {chosen or 'magnetic field'}, only {stored}; name three, as in field='b1,b2,b3'"
-    )
+    fix = "give a snapshot that has one" if what == "velocity" else "name three, as in field='b1,b2,b3'"
+    raise ValueError(f"the dataset has no {chosen or what}, only {stored}; {fix}")
+
+
+def _by_axis(ds: Any, values: Any) -> list[Any]:
+    """yt lists edges and counts in the dataset's own ``axis_order``."""
+    return [values[list(ds.coordinates.axis_order).index(axis)] for axis in "xyz"]
+
+
+def _ends(ds: Any, left: Any, right: Any) -> Array:
+    """The two ends along x, y and z, in code units."""
+    return np.transpose([_by_axis(ds, _in_code(left)), _by_axis(ds, _in_code(right))])
 
 
 def _in_code(lengths: Any) -> Array:
     return np.asarray(lengths.to("code_length"))
 
 
-def _one_level(
-    region: Any, fields: list[tuple[str, str]], level: int | None, warnings: list[str]
+def _on_one_grid(
+    data: Any, fields: list[_Field], level: int | None, warnings: list[str]
 ) -> tuple[list[Array], list[Any]]:
-    """The edges of one grid over ``region``, and the mean of each field in its cells."""
-    ds = region.ds
-    finest = ds.index.max_level
+    """The edges of one grid over ``data``, and the mean of each field in its cells."""
+    ds = data if _is_dataset(data) else data.ds
+    kind = "region" if data is ds else data._type_name
+    domain = _ends(ds, ds.domain_left_edge, ds.domain_right_edge)
+    if kind == "region":
+        return _one_level(
+            ds, domain if data is ds else _ends(ds, data.left_edge, data.right_edge), fields, level, warnings
+        )
+    if kind not in ("covering_grid", "smoothed_covering_grid", "arbitrary_grid"):
+        raise ValueError(f"a yt {kind} is not a box; give a dataset, ds.box(...), ds.r[...] or a covering grid")
+    if level is not None:
+        raise ValueError("a covering grid has its level already; leave out level")
+    box, counts = _ends(ds, data.left_edge, data.right_edge), _by_axis(ds, data.ActiveDimensions)
+    steps = np.diff(box).ravel() / counts
+    if np.any((box[:, 0] < domain[:, 0] - steps / 2) | (box[:, 1] > domain[:, 1] + steps / 2)):
+        raise ValueError("the grid reaches past the domain, where yt repeats or makes up values; keep it inside")
+    if kind != "covering_grid" and not _is_stretched(ds) and not _ghosts(ds):
+        # These interpolate, as the caller chose. Where a level has no cells of its own, they hold zeros.
+        values = [data[field].transpose(_by_axis(ds, range(3))) for field in fields]
+        if np.any([np.asarray(part) != 0 for part in values[:3]], axis=0).all():
+            return [np.linspace(low, high, count + 1) for (low, high), count in zip(box, counts, strict=True)], values
+    if kind == "arbitrary_grid":
+        raise ValueError("yt cannot fill an arbitrary grid from this mesh; give a dataset, a box or a covering grid")
+    if not _is_stretched(ds):
+        return _one_level(ds, box, fields, data.level, warnings)
+    # On a stretched mesh, a covering grid counts cells as though they were even.
+    edges, values = _one_level(ds, domain, fields, data.level, warnings)
+    firsts = np.rint((box[:, 0] - domain[:, 0]) / steps).astype(int)
+    kept = tuple(slice(first, first + count) for first, count in zip(firsts, counts, strict=True))
+    return [axis[part.start : part.stop + 1] for axis, part in zip(edges, kept, strict=True)], [
+        part[kept] for part in values
+    ]
+
+
+def _one_level(
+    ds: Any, box: Array, fields: list[_Field], level: int | None, warnings: list[str]
+) -> tuple[list[Array], list[Any]]:
+    """The same for the cells of one level whose centres lie between the ends in ``box``."""
+    finest, domain = ds.index.max_level, _ends(ds, ds.domain_left_edge, ds.domain_right_edge)
     if level is not None and level > finest:
         raise ValueError(f"the mesh has no level {level}; give a level from 0 to {finest}")
-    if region["index", "x"].size == 0:
+    # yt selects cells by their centres, so a coarse one that reaches in needs a wider box.
+    margin = np.diff(domain) / np.array(_by_axis(ds, ds.domain_dimensions))[:, None] * [-1, 1] if finest else 0
+    wider = np.clip(box + margin, domain[:, :1], domain[:, 1:])
+    read = _reader(ds, domain if finest and _is_stretched(ds) else wider)
+    cells = [(_in_code(read(("index", axis))), _in_code(read(("index", f"d{axis}")))) for axis in "xyz"]
+    inside = np.all([(low <= at) & (at < high) for (at, _), (low, high) in zip(cells, box, strict=True)], axis=0)
+    if not inside.any():
         raise ValueError("the region holds no cell; give a larger one")
     if finest == 0:
-        edges = [_edges_of(*_cells(region, axis)) for axis in "xyz"]
+        edges = [_edges_of(*axis) for axis in cells]
     else:
-        levels = np.unique(np.asarray(region["index", "grid_level"]).astype(int))
+        all_levels = np.asarray(read(("index", "grid_level"))).astype(int)
+        levels = np.unique(all_levels[inside])
         level = int(levels[0]) if level is None else level
         if list(levels) != [level]:
             warnings.append(
                 f"read the refined mesh at level {level}, so finer cells were averaged and coarser ones repeated, "
                 f"which the error bars do not count; level chooses from 0 to {finest}"
             )
-        low, high = _in_code(ds.domain_left_edge), _in_code(ds.domain_right_edge)
-        whole = zip(low, high, ds.domain_dimensions * ds.relative_refinement(0, level), strict=True)
-        left, right = _in_code(region.left_edge), _in_code(region.right_edge)
-        edges = [_within(np.linspace(a, b, n + 1), left[axis], right[axis]) for axis, (a, b, n) in enumerate(whole)]
-        # yt selects cells by their centres, so a coarse one that reaches in needs a wider box.
-        margin = (high - low) / ds.domain_dimensions
-        region = ds.box(np.maximum(left - margin, low), np.minimum(right + margin, high))
-    means = _binned(edges, [_cells(region, axis) for axis in "xyz"], [np.asarray(region[field]) for field in fields])
-    return edges, [ds.arr(mean, region[field].units) for mean, field in zip(means, fields, strict=True)]
+        counts = _by_axis(ds, ds.domain_dimensions * ds.relative_refinement(0, level))
+        edges = [np.linspace(low, high, count + 1) for (low, high), count in zip(domain, counts, strict=True)]
+        if _is_stretched(ds):
+            edges = [
+                _edges_at(level, all_levels, *axis, count, ds.refine_by)
+                for axis, count in zip(cells, counts, strict=True)
+            ]
+        edges = [_within(axis, *ends) for axis, ends in zip(edges, box, strict=True)]
+    stored = [read(field) for field in fields]
+    means = _binned(edges, cells, list(map(np.asarray, stored)))
+    return edges, [ds.arr(mean, part.units) for mean, part in zip(means, stored, strict=True)]
 
 
-def _cells(region: Any, axis: str) -> tuple[Array, Array]:
-    """The centre and the width of each cell."""
-    return _in_code(region["index", axis]), _in_code(region["index", f"d{axis}"])
+def _is_stretched(ds: Any) -> bool:
+    widths = [axis for grid in getattr(ds.index, "grids", [])[:1] for axis in getattr(grid, "cell_widths", [])]
+    return any(np.ptp(np.asarray(axis)) > 1e-6 * float(np.max(axis)) for axis in widths)
+
+
+def _ghosts(ds: Any) -> int:
+    """The layers of ghost cells around each block, which yt takes for real ones. Some then lie outside the domain."""
+    if not hasattr(ds.index, "grids") or np.all(ds.index.grid_left_edge >= ds.domain_left_edge):
+        return 0
+    first, axis = ds.index.grids[np.argmin(ds.index.grid_left_edge[:, 0])], ds.coordinates.axis_order[0]
+    return int(np.count_nonzero(first["index", axis][:, 0, 0] < ds.domain_left_edge[0]))
+
+
+def _reader(ds: Any, box: Array) -> Callable[[_Field], Any]:
+    """What gives a field in the cells whose centres lie in ``box``."""
+    if not (ghosts := _ghosts(ds)):
+        order = ["xyz".index(axis) for axis in ds.coordinates.axis_order]
+        region = ds.box(*box[order].T)
+        return lambda field: region[field]
+
+    def of_blocks(field: _Field) -> Any:
+        parts = [grid[field][(slice(ghosts, -ghosts),) * 3] for grid in ds.index.grids]
+        return ds.arr(np.concatenate([np.ravel(np.asarray(part)) for part in parts]), parts[0].units)
+
+    centres = [_in_code(of_blocks(("index", axis))) for axis in "xyz"]
+    inside = np.all([(low <= at) & (at < high) for at, (low, high) in zip(centres, box, strict=True)], axis=0)
+    return lambda field: of_blocks(field)[inside]
 
 
 def _edges_of(centres: Array, widths: Array) -> Array:
@@ -118,13 +217,23 @@ def _edges_of(centres: Array, widths: Array) -> Array:
     return np.append(starts[np.diff(starts, prepend=-np.inf) > least / 2], end)
 
 
+def _edges_at(level: int, levels: Array, centres: Array, widths: Array, count: int, ratio: Any) -> Array:
+    """The edges of a level's ``count`` cells along a stretched axis, from those of the finest cells that there are."""
+    edges = _edges_of(centres, widths)
+    finest = np.zeros(len(edges) - 1, int)
+    np.maximum.at(finest, np.searchsorted(edges, centres - 0.49 * widths) - 1, levels)
+    # Each edge's place, in cells of the level that is wanted.
+    places = np.append(0, np.cumsum(float(np.max(ratio)) ** (level - finest)))
+    return np.asarray(np.interp(np.arange(count + 1), places, edges))
+
+
 def _within(edges: Array, low: float, high: float) -> Array:
     """The edges of the cells whose centres lie between ``low`` and ``high``."""
     first, end = np.searchsorted((edges[1:] + edges[:-1]) / 2, [low, high])
     return edges[first : end + 1]
 
 
-def _binned(edges: list[Array], cells: list[tuple[Array, Array]], fields: list[Array]) -> list[Array]:
+def _binned(edges: list[Array], cells: _Cells, fields: list[Array]) -> list[Array]:
     """Each cell either lies in one cell of the grid or covers several whole ones."""
     shape = tuple(len(axis) - 1 for axis in edges)
     firsts, ends, share = [], [], np.ones(len(fields[0]))
@@ -187,7 +296,7 @@ class Snapshot:
     """One entry of a series. A worker opens a file itself, and is sent the cells of a dataset that is open already."""
 
     name: str
-    get: Callable[[], Gridded]
+    get: Callable[[], Dataset]
 
     def __reduce__(self) -> tuple[Any, ...]:
         """yt pickles a dataset as a key to this process's own cache, which is of no use to a worker."""
@@ -199,9 +308,9 @@ class Snapshot:
 
 @dataclasses.dataclass(frozen=True)
 class _Ready:
-    outcome: Gridded | str
+    outcome: Dataset | str
 
-    def __call__(self) -> Gridded:
+    def __call__(self) -> Dataset:
         if isinstance(self.outcome, str):
             raise ValueError(self.outcome)
         return self.outcome
@@ -214,11 +323,11 @@ class _FromFile:
     set_up: Callable[[Any], None] | None
     reading: Reading
 
-    def __call__(self) -> Gridded:
+    def __call__(self) -> Dataset:
         ds = _extras.require("yt", "yt").load(self.path, **self.options)
         if self.set_up is not None:
             self.set_up(ds)
-        return gridded(ds, self.reading)
+        return handed_over(ds, self.reading)
 
 
 def snapshots(entries: Iterable[Any], reading: Reading) -> list[Any]:
@@ -230,7 +339,7 @@ def snapshots(entries: Iterable[Any], reading: Reading) -> list[Any]:
 
     def snapshot(index: int, entry: Any, name: str | None) -> Any:
         if name is not None:
-            return Snapshot(name if counts[name] == 1 else f"{name} #{index}", lambda: gridded(entry, reading))
+            return Snapshot(name if counts[name] == 1 else f"{name} #{index}", lambda: handed_over(entry, reading))
         if series is None:
             return entry
         set_up = getattr(series, "_setup_function", None)

@@ -8,6 +8,7 @@ use potbox_grid::{Axis, Grid, memory};
 
 use super::numbers::Numbers;
 use super::piece::{Array, Piece, check_depth};
+use super::unstructured::{self, Part};
 use crate::containers::catalogue::{Catalogue, Layout, Variable};
 use crate::containers::number::{Kind, Packing};
 use crate::containers::source::{Source, Window};
@@ -20,6 +21,8 @@ pub(super) const MAX_FIELD_DATA: u64 = 16;
 pub(super) struct Dataset {
     pub(super) catalogue: Catalogue<'static>,
     pub(super) pieces: Vec<Piece>,
+    /// The pieces of an unstructured grid.
+    pub(super) parts: Vec<Part>,
     /// The origin and the spacing of image data.
     pub(super) image: Option<[[f64; 3]; 2]>,
     /// The nodes that the file says the pieces fill.
@@ -36,7 +39,7 @@ struct Placed<'p> {
 impl Dataset {
     pub(super) fn new(format: &'static str) -> Self {
         let catalogue = Catalogue::new(format, Layout::Fixed(AxisOrder::Zyx));
-        Self { catalogue, pieces: Vec::new(), image: None, whole: None }
+        Self { catalogue, pieces: Vec::new(), parts: Vec::new(), image: None, whole: None }
     }
 
     pub(super) fn add_field_data(&mut self, name: &str, count: u64, numbers: Numbers) {
@@ -46,7 +49,10 @@ impl Dataset {
     }
 
     pub(super) fn finish(self) -> Result<Catalogue<'static>, Error> {
-        let Self { mut catalogue, mut pieces, image, mut whole } = self;
+        let Self { mut catalogue, mut pieces, parts, image, mut whole } = self;
+        if !parts.is_empty() {
+            return unstructured::add_to(&mut catalogue, parts).map(|()| catalogue);
+        }
         pieces.retain(|piece| !piece.arrays.is_empty());
         // Asked for pieces of data that are in memory already, VTK writes the whole of them each time.
         if pieces.len() > 1
@@ -96,11 +102,7 @@ impl Dataset {
         }
         let arrays = &pieces[0].arrays;
         for array in arrays.iter().filter(|array| matches!(array.components, 1 | 3) && !array.marks_ghosts()) {
-            let mut variable = joined(array, shape, &placed)?;
-            if array.in_cells && arrays.iter().any(|other| !other.in_cells && other.name == array.name) {
-                variable.name = format!("cells/{}", array.name);
-            }
-            catalogue.variables.push(variable);
+            catalogue.variables.push(variable_of(array, arrays, shape, joined(array, &placed)?));
         }
         Ok(catalogue)
     }
@@ -151,20 +153,15 @@ fn coordinates(axis: usize, count: usize, placed: &[Placed]) -> Result<Option<Ve
 }
 
 /// The whole of the array that `like` is the first piece of.
-fn joined(like: &Array, shape: [usize; 3], placed: &[Placed]) -> Result<Variable<'static>, Error> {
+fn joined(like: &Array, placed: &[Placed]) -> Result<Blocks, Error> {
     let less = usize::from(like.in_cells);
     // Indices by x, y and z become those of the stored array, whose axis of one component is dropped.
     let stored = |[x, y, z]: [usize; 3], component| {
         if like.components == 1 { [component, z, y, x] } else { [z, y, x, component] }
     };
     let block = |Placed { piece, skipped, nodes }: &Placed| {
-        let same = |array: &&Array| {
-            (&array.name, array.in_cells, array.components) == (&like.name, like.in_cells, like.components)
-        };
-        let array =
-            piece.arrays.iter().find(same).ok_or_else(|| Error::damaged(format!("a piece lacks {}", like.name)))?;
         Ok(Block {
-            source: array.source.clone(),
+            source: like.among(&piece.arrays)?.source.clone(),
             window: Window {
                 outer: 0,
                 shape: stored(piece.counts(like.in_cells), like.components),
@@ -174,10 +171,21 @@ fn joined(like: &Array, shape: [usize; 3], placed: &[Placed]) -> Result<Variable
             end: stored(nodes.each_ref().map(|nodes| nodes.end - less), like.components),
         })
     };
-    let blocks = placed.iter().map(block).collect::<Result<Vec<_>, Error>>()?;
-    let [nx, ny, nz] = shape.map(|nodes| nodes - less);
+    placed.iter().map(block).collect::<Result<_, Error>>().map(Blocks)
+}
+
+/// The array that `like` is the first piece of, among the `arrays` of a grid of `nodes`.
+pub(super) fn variable_of(
+    like: &Array,
+    arrays: &[Array],
+    nodes: [usize; 3],
+    source: impl Source + 'static,
+) -> Variable<'static> {
+    let [nx, ny, nz] = nodes.map(|nodes| nodes - usize::from(like.in_cells));
     let shape = [nz, ny, nx, like.components];
-    let mut variable = Variable::new(&like.name, &shape, like.kind, Blocks(blocks));
+    let has_namesake = like.in_cells && arrays.iter().any(|other| !other.in_cells && other.name == like.name);
+    let name = if has_namesake { format!("cells/{}", like.name) } else { like.name.clone() };
+    let mut variable = Variable::new(name, &shape, like.kind, source);
     variable.name_dimensions(&shape, ["z", "y", "x", "component"].map(String::from));
     variable.secondary = like.in_cells;
     if like.in_cells {
@@ -186,7 +194,7 @@ fn joined(like: &Array, shape: [usize; 3], placed: &[Placed]) -> Result<Variable
     if let Some(unit) = &like.unit {
         variable.attributes.add_text("units", unit);
     }
-    Ok(variable)
+    variable
 }
 
 /// The `window` of a source, which goes from `start` to `end` in the whole array.

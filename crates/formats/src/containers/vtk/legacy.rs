@@ -4,7 +4,7 @@ use std::io::{Read, Seek, SeekFrom};
 
 use super::dataset::{Dataset, unsupported_dataset};
 use super::numbers::{Numbers, parse_numbers};
-use super::piece::Piece;
+use super::piece::{Array, Piece};
 use super::words::{self, Words};
 use crate::Error;
 use crate::containers::catalogue::Catalogue;
@@ -215,7 +215,7 @@ impl Parser<'_> {
             Section::Dataset => self.dataset.add_field_data(name, tuples.saturating_mul(components), numbers),
             Section::Points(count) | Section::Cells(count) if count == tuples => {
                 let in_cells = self.section == Section::Cells(count);
-                self.piece()?.add_array(name, in_cells, components as usize, numbers);
+                self.piece()?.arrays.push(Array::new(name, in_cells, components as usize, numbers));
                 self.in_array = true;
             }
             _ => {}

@@ -25,6 +25,25 @@ pub(super) struct Array {
 }
 
 impl Array {
+    pub(super) fn new(name: &str, in_cells: bool, components: usize, numbers: Numbers) -> Self {
+        Self {
+            name: name.into(),
+            in_cells,
+            components,
+            unit: None,
+            kind: numbers.number.kind,
+            source: numbers.into_source(),
+        }
+    }
+
+    /// Another piece's part of the same array.
+    pub(super) fn among<'p>(&self, arrays: &'p [Self]) -> Result<&'p Self, Error> {
+        let same = |array: &&Self| {
+            (&array.name, array.in_cells, array.components) == (&self.name, self.in_cells, self.components)
+        };
+        arrays.iter().find(same).ok_or_else(|| Error::damaged(format!("a piece lacks {}", self.name)))
+    }
+
     pub(super) fn marks_ghosts(&self) -> bool {
         self.components == 1 && GHOST_MARKS.contains(&self.name.as_str())
     }
@@ -49,18 +68,6 @@ impl Piece {
     /// The counts of cells or of nodes.
     pub(super) fn counts(&self, in_cells: bool) -> [usize; 3] {
         self.shape.map(|nodes| nodes - usize::from(in_cells))
-    }
-
-    pub(super) fn add_array(&mut self, name: &str, in_cells: bool, components: usize, numbers: Numbers) {
-        let kind = numbers.number.kind;
-        self.arrays.push(Array {
-            name: name.into(),
-            in_cells,
-            components,
-            unit: None,
-            kind,
-            source: numbers.into_source(),
-        });
     }
 
     pub(super) fn set_coordinates(&mut self, axis: usize, count: usize, numbers: Numbers) -> Result<(), Error> {

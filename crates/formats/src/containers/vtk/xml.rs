@@ -1,5 +1,5 @@
-//! VTK's XML files: image data (`.vti`), rectilinear grids (`.vtr`) and structured grids (`.vts`), and their
-//! parallel forms (`.pvti` and so on), which name a file for each piece.
+//! VTK's XML files: image data (`.vti`), rectilinear (`.vtr`), structured (`.vts`) and unstructured grids (`.vtu`),
+//! and their parallel forms (`.pvti` and so on), which name a file for each piece.
 
 use std::collections::HashMap;
 use std::io::{Read, Seek};
@@ -11,7 +11,8 @@ use quick_xml::events::{BytesStart, Event};
 use super::binary::{Compressor, Encoding};
 use super::dataset::{Dataset, MAX_FIELD_DATA, unsupported_dataset};
 use super::numbers::{Numbers, parse_numbers};
-use super::piece::Piece;
+use super::piece::{Array, Piece};
+use super::unstructured::{self, Part};
 use super::words::{self, Words, skip_while};
 use crate::Error;
 use crate::containers::catalogue::Catalogue;
@@ -20,6 +21,7 @@ use crate::containers::input::Input;
 use crate::containers::number::{Kind, NumberType};
 
 const MAX_TEXT_BYTES: u64 = 1 << 16;
+const UNSTRUCTURED: &str = "UnstructuredGrid";
 
 struct Element {
     name: String,
@@ -54,12 +56,12 @@ pub(crate) fn catalogue(input: &Input, folder: &Folder) -> Result<Catalogue<'sta
     let document = Document::read(input)?;
     let kind = document.require("VTKFile")?.get("type").unwrap_or_default();
     let serial = kind.strip_prefix('P').unwrap_or(kind);
-    if !["ImageData", "RectilinearGrid", "StructuredGrid"].contains(&serial) {
+    if !["ImageData", "RectilinearGrid", "StructuredGrid", UNSTRUCTURED].contains(&serial) {
         return Err(unsupported_dataset(kind));
     }
     let grid = document.require(kind)?;
     let mut dataset = Dataset::new("VTK XML");
-    dataset.whole = Some(grid.extent("WholeExtent")?);
+    dataset.whole = (serial != UNSTRUCTURED).then(|| grid.extent("WholeExtent")).transpose()?;
     if serial == "ImageData" {
         let direction: [f64; 9] = grid.numbers("Direction", "1 0 0 0 1 0 0 0 1")?;
         if direction.map(f64::abs) != [1.0, 0.0, 0.0, 0.0, 1.0, 0.0, 0.0, 0.0, 1.0] {
@@ -71,16 +73,23 @@ pub(crate) fn catalogue(input: &Input, folder: &Folder) -> Result<Catalogue<'sta
         dataset.image = Some([grid.numbers("Origin", "0 0 0")?, [0, 1, 2].map(|a| spacing[a] * direction[4 * a])]);
     }
     document.add_to(&mut dataset)?;
-    for name in
-        document.elements.iter().filter(|element| element.name == "Piece").filter_map(|piece| piece.get("Source"))
-    {
+    for name in document.sources() {
         let input = folder.require(name)?;
         Document::read(&input).and_then(|part| part.add_to(&mut dataset)).map_err(|error| error.in_file(name))?;
     }
     dataset.finish()
 }
 
+/// The names of a parallel file's pieces.
+pub(crate) fn pieces(input: &Input) -> Vec<String> {
+    Document::read(input).map_or(Vec::new(), |document| document.sources().map(String::from).collect())
+}
+
 impl Document {
+    fn sources(&self) -> impl Iterator<Item = &str> {
+        self.elements.iter().filter(|element| element.name == "Piece").filter_map(|piece| piece.get("Source"))
+    }
+
     fn read(input: &Input) -> Result<Self, Error> {
         let input = input.as_utf8()?;
         Ok(Self { elements: elements(&input)?, input })
@@ -98,6 +107,9 @@ impl Document {
     fn add_to(&self, dataset: &mut Dataset) -> Result<(), Error> {
         let encoding = encoding(self.require("VTKFile")?)?;
         let arrays = Arrays { input: &self.input, encoding, appended: self.find("AppendedData") };
+        if self.find(UNSTRUCTURED).is_some() {
+            return self.add_parts(&arrays, dataset);
+        }
         // An empty piece is `None`.
         let (mut piece, mut axes, mut in_array) = (None::<Piece>, 0..3, false);
         for element in &self.elements {
@@ -129,6 +141,40 @@ impl Document {
             }
         }
         dataset.pieces.extend(piece);
+        Ok(())
+    }
+
+    /// The same for an unstructured grid.
+    fn add_parts(&self, arrays: &Arrays, dataset: &mut Dataset) -> Result<(), Error> {
+        let is_array = |element: &&Element| element.name.ends_with("Array");
+        for elements in self.elements.chunk_by(|_, next| next.name != "Piece") {
+            for element in elements.iter().filter(is_array).filter(|element| element.parent == "FieldData") {
+                arrays.add_field_data(element, dataset)?;
+            }
+            let ([point_count], [cell_count]) =
+                (elements[0].numbers("NumberOfPoints", "0")?, elements[0].numbers("NumberOfCells", "0")?);
+            if cell_count == 0 {
+                continue;
+            }
+            let read = |parent: &str, name: Option<&str>, shape: [usize; 2]| {
+                let is_it = |array: &&Element| {
+                    array.parent == parent && name.is_none_or(|name| array.get("Name") == Some(name))
+                };
+                let found =
+                    elements.iter().filter(is_array).find(is_it).and_then(|array| Some((array, kind_of(array)?)));
+                let (array, kind) =
+                    found.ok_or_else(|| Error::damaged(format!("a piece lacks its {}", name.unwrap_or(parent))))?;
+                arrays.numbers(array, kind, &shape)?.into_variable(parent, shape[0] * shape[1]).read_all()
+            };
+            unstructured::check_types(&read("Cells", Some("types"), [cell_count, 1])?)?;
+            let (points, corners) =
+                (read("Points", None, [point_count, 3])?, read("Cells", Some("connectivity"), [cell_count, 8])?);
+            let mut part = Part { points, corners, arrays: Vec::new() };
+            for array in elements.iter().filter(is_array) {
+                part.arrays.extend(arrays.values(array, [point_count, cell_count])?);
+            }
+            dataset.parts.push(part);
+        }
         Ok(())
     }
 }
@@ -232,20 +278,14 @@ impl Arrays<'_> {
 
     /// Whether the array became the piece's last. `axes` are those that still lack their coordinates.
     fn add_to_piece(&self, array: &Element, piece: &mut Piece, axes: &mut Range<usize>) -> Result<bool, Error> {
-        let Some(kind) = kind_of(array) else { return Ok(false) };
-        if array.get("TimeStep").is_some_and(|steps| steps != "0") {
-            return Err(Error::Unsupported("the file holds several times; save one to a file".into()));
+        let counts @ [points, _] = [false, true].map(|in_cells| piece.counts(in_cells).iter().product());
+        if let Some(values) = self.values(array, counts)? {
+            piece.arrays.push(values);
+            return Ok(true);
         }
-        let in_cells = array.parent == "CellData";
-        let count = piece.counts(in_cells).iter().product();
+        let Some(kind) = kind_of(array) else { return Ok(false) };
         match array.parent.as_str() {
-            "PointData" | "CellData" => {
-                let [components] = array.numbers("NumberOfComponents", "1")?;
-                let numbers = self.numbers(array, kind, &[count, components])?;
-                piece.add_array(array.get("Name").unwrap_or_default(), in_cells, components, numbers);
-                return Ok(true);
-            }
-            "Points" => piece.set_points(&self.numbers(array, kind, &[count, 3])?)?,
+            "Points" => piece.set_points(&self.numbers(array, kind, &[points, 3])?)?,
             "Coordinates" => {
                 let axis = axes.next().ok_or_else(|| Error::damaged("it has more than three coordinates"))?;
                 piece.set_coordinates(axis, piece.shape[axis], self.numbers(array, kind, &[piece.shape[axis]])?)?;
@@ -253,6 +293,17 @@ impl Arrays<'_> {
             _ => {}
         }
         Ok(false)
+    }
+
+    /// The array, if it has numbers for each of so many points or cells.
+    fn values(&self, array: &Element, [points, cells]: [usize; 2]) -> Result<Option<Array>, Error> {
+        let (Some(kind), "PointData" | "CellData") = (kind_of(array), array.parent.as_str()) else { return Ok(None) };
+        if array.get("TimeStep").is_some_and(|steps| steps != "0") {
+            return Err(Error::Unsupported("the file holds several times; save one to a file".into()));
+        }
+        let (in_cells, [components]) = (array.parent == "CellData", array.numbers("NumberOfComponents", "1")?);
+        let numbers = self.numbers(array, kind, &[if in_cells { cells } else { points }, components])?;
+        Ok(Some(Array::new(array.get("Name").unwrap_or_default(), in_cells, components, numbers)))
     }
 
     /// Where an array's data start, and their encoding unless they are ASCII.
