@@ -25,6 +25,8 @@ const FEWEST_MODES: f64 = 32.0;
 #[derive(Debug, Clone, PartialEq)]
 pub(crate) struct Basis {
     pub frame: Frame,
+    /// Its resolution, over the frame's spacing.
+    pub coarseness: f64,
     pub splines: Splines,
     /// How many modes each spline has along x and y. A higher spline never has more.
     pub modes: Vec<[usize; 2]>,
@@ -52,7 +54,7 @@ impl Basis {
             }
             starts
         });
-        Self { frame, starts: starts.collect(), splines, modes }
+        Self { frame, coarseness, starts: starts.collect(), splines, modes }
     }
 
     /// The number of pairs of rows.

@@ -4,9 +4,12 @@
 //!
 //! ```text
 //! Bj = (ky T − kx P′, −kx T − ky P′, k² P)      J = (kx T′ + ky Q, ky T′ − kx Q, k² T)
+//! Aj = (−ky P, kx P, T)
 //! ```
+//!
+//! Aj has the sines and cosines of J, and no tangential part on any face.
 
-use potbox_grid::simd;
+use potbox_runtime::simd;
 use pulp::{Simd, WithSimd};
 
 use crate::basis::Basis;
@@ -15,6 +18,13 @@ use crate::splines::Local;
 
 /// A gradient by T, T′, P, P′ and P″.
 pub(crate) type Slopes = [Row; 5];
+
+/// The vector that is summed beside Bj.
+#[derive(Clone, Copy)]
+pub(crate) enum Beside {
+    Current,
+    VectorPotential,
+}
 
 /// One strip of modes at one height.
 #[derive(Clone, Copy)]
@@ -25,9 +35,9 @@ pub(crate) struct Curls<'a> {
 }
 
 impl Curls<'_> {
-    /// Writes (By, Bx), (Bz, Jz) and (Jx, Jy). In each pair the first is a cosine series along x.
-    pub(crate) fn modes(self, coefficients: &[Pair], modes: [&mut [Pair]; 3]) {
-        simd::arch().dispatch(Modes(self, coefficients, modes));
+    /// Writes (By, Bx), (Bz, Jz) and (Jx, Jy), or Aj for J. In each pair the first is a cosine series along x.
+    pub(crate) fn modes(self, beside: Beside, coefficients: &[Pair], modes: [&mut [Pair]; 3]) {
+        simd::arch().dispatch(Modes(self, beside, coefficients, modes));
     }
 
     /// Turns a gradient by those modes, times `weight`, into one by T, P and their derivatives.
@@ -46,14 +56,14 @@ impl Curls<'_> {
     }
 }
 
-struct Modes<'a>(Curls<'a>, &'a [Pair], [&'a mut [Pair]; 3]);
+struct Modes<'a>(Curls<'a>, Beside, &'a [Pair], [&'a mut [Pair]; 3]);
 
 impl WithSimd for Modes<'_> {
     type Output = ();
 
     #[inline(always)]
     fn with_simd<S: Simd>(self, simd: S) {
-        let Self(curls @ Curls { basis, local, strip }, coefficients, [horizontal, vertical, current]) = self;
+        let Self(curls @ Curls { basis, local, strip }, beside, coefficients, [horizontal, vertical, current]) = self;
         let splines = [0, 1, 2, 3].map(|spline| &coefficients[basis.place(strip, local.first + spline)]);
         let (profiles, ky, step) = (curls.profiles(), basis.wavenumbers_of(strip), basis.wavenumber(0, 1) as f32);
         for (m, ((horizontal, vertical), current)) in horizontal.iter_mut().zip(vertical).zip(current).enumerate() {
@@ -70,8 +80,12 @@ impl WithSimd for Modes<'_> {
                 let k2 = (kx * kx).plus(ky, ky);
                 let q = p2.minus(k2, p);
                 part.set_pair(horizontal, [part.splat(0.0).minus(kx, t).minus(ky, p1), (ky * t).minus(kx, p1)]);
-                part.set_pair(vertical, [k2 * p, k2 * t]);
-                part.set_pair(current, [(kx * t1).plus(ky, q), (ky * t1).minus(kx, q)]);
+                let [x, y, z] = match beside {
+                    Beside::Current => [(kx * t1).plus(ky, q), (ky * t1).minus(kx, q), k2 * t],
+                    Beside::VectorPotential => [part.splat(0.0).minus(ky, p), kx * p, t],
+                };
+                part.set_pair(vertical, [k2 * p, z]);
+                part.set_pair(current, [x, y]);
             }
         }
     }

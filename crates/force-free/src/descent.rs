@@ -2,20 +2,18 @@
 
 use std::collections::VecDeque;
 
-use potbox_grid::simd;
-use pulp::{Simd, WithSimd};
-use rayon::prelude::*;
-
-use crate::lanes::{Pair, parts};
+use crate::combination::combine;
+use crate::lanes::Pair;
 use crate::objective::Objective;
+use crate::plane::Integrals;
 
 /// More of them save no steps on magnetograms.
 const MEMORIES: usize = 4;
 /// A step must give this share of the fall that the slope promises.
 const SUFFICIENT_FALL: f64 = 1e-4;
 const MOST_RETREATS: usize = 12;
-/// Sums are taken over pieces of this many pairs, so they do not depend on the number of threads.
-const PIECE: usize = 1024;
+/// The inverse of the curvature that the preconditioner leaves, until a step has measured it.
+const FIRST_SCALE: f64 = 0.5;
 
 /// A step, the change of the gradient over it, and the product of the two.
 struct Memory {
@@ -28,8 +26,8 @@ pub(crate) struct Descent {
     objective: Objective,
     x: Vec<Pair>,
     gradient: Vec<Pair>,
-    /// The objective and ∫Bj² at x.
-    pub values: [f64; 2],
+    /// The objective at x.
+    pub value: f64,
     /// The newest is first.
     memories: VecDeque<Memory>,
     /// The inverse of the typical curvature.
@@ -39,19 +37,31 @@ pub(crate) struct Descent {
 
 impl Descent {
     pub(crate) fn new(mut objective: Objective) -> Self {
-        let (x, mut gradient) = (objective.basis.zeros(), objective.basis.zeros());
-        let values = objective.evaluate(&x, &mut gradient);
-        Self { objective, direction: x.clone(), x, gradient, values, memories: VecDeque::new(), scale: 0.5 }
+        let (x, mut gradient) = (objective.zeros(), objective.zeros());
+        let value = objective.evaluate(&x, &mut gradient);
+        Self { objective, direction: x.clone(), x, gradient, value, memories: VecDeque::new(), scale: FIRST_SCALE }
     }
 
     pub(crate) fn coefficients(&mut self) -> Vec<Pair> {
         self.objective.coefficients(&self.x).to_vec()
     }
 
+    pub(crate) fn integrals(&mut self) -> Integrals {
+        self.objective.integrals(&self.x)
+    }
+
+    /// Centres the prior on the present field, and goes on from that plus any `leap` of the coefficients. The curvature
+    /// is as it was, so the memories stay.
+    pub(crate) fn centre_prior(&mut self, leap: Option<&[Pair]>) {
+        self.objective.centre_prior(&self.x, leap);
+        self.value = self.objective.evaluate(&self.x, &mut self.gradient);
+    }
+
     /// Takes a step downhill. It gives `false` if there is none to take.
     pub(crate) fn step(&mut self) -> bool {
         self.try_step() || {
             self.memories.clear();
+            self.scale = FIRST_SCALE;
             self.try_step()
         }
     }
@@ -65,10 +75,10 @@ impl Descent {
         let mut length = 1.0;
         for _ in 0..if slope < 0.0 { MOST_RETREATS } else { 0 } {
             combine(&mut trial, Some(&self.x), [1.0, length], &self.direction, None);
-            let values = self.objective.evaluate(&trial, &mut gradient);
-            let rise = values[0] - self.values[0];
+            let value = self.objective.evaluate(&trial, &mut gradient);
+            let rise = value - self.value;
             if rise <= SUFFICIENT_FALL * length * slope {
-                self.values = values;
+                self.value = value;
                 let (old_x, old_gradient) =
                     (std::mem::replace(&mut self.x, trial), std::mem::replace(&mut self.gradient, gradient));
                 self.remember(old_x, old_gradient);
@@ -110,51 +120,5 @@ impl Descent {
             product = combine(direction, None, factors, &memory.step, Some(next));
         }
         product
-    }
-}
-
-/// Writes a × `first` + b × `second`, and gives its product with `probe`. `None` stands for the target itself.
-fn combine(
-    target: &mut [Pair],
-    first: Option<&[Pair]>,
-    [a, b]: [f64; 2],
-    second: &[Pair],
-    probe: Option<&[Pair]>,
-) -> f64 {
-    let piece = |(index, target)| {
-        let start = index * PIECE;
-        let [first, probe] = [first, probe].map(|values| values.map(|values| &values[start..]));
-        simd::arch().dispatch(Combine { target, first, factors: [a as f32, b as f32], second: &second[start..], probe })
-    };
-    target.par_chunks_mut(PIECE).enumerate().with_min_len(4).map(piece).collect::<Vec<f64>>().iter().sum()
-}
-
-struct Combine<'a> {
-    target: &'a mut [Pair],
-    first: Option<&'a [Pair]>,
-    factors: [f32; 2],
-    second: &'a [Pair],
-    probe: Option<&'a [Pair]>,
-}
-
-impl WithSimd for Combine<'_> {
-    type Output = f64;
-
-    #[inline(always)]
-    fn with_simd<S: Simd>(self, simd: S) -> f64 {
-        let Self { target, first, factors: [a, b], second, probe } = self;
-        let mut sums = Pair::default();
-        for (index, (target, second)) in target.iter_mut().zip(second).enumerate() {
-            for member in 0..2 {
-                for part in parts(simd) {
-                    let first = part.get(first.map_or(&target[member], |first| &first[index][member]));
-                    let value = (part.splat(a) * first).plus(part.splat(b), part.get(&second[member]));
-                    part.set(&mut target[member], value);
-                    let probe = if let Some(probe) = probe { part.get(&probe[index][member]) } else { value };
-                    part.add(&mut sums[member], value * probe);
-                }
-            }
-        }
-        sums[0].sum() + sums[1].sum()
     }
 }

@@ -2,37 +2,26 @@
 
 use std::ops::ControlFlow;
 
-use potbox_grid::{FieldView, memory};
+use potbox_grid::FieldView;
+use potbox_runtime::memory;
 
 use crate::basis::Basis;
-use crate::descent::Descent;
+use crate::combination::combine;
 use crate::lanes::Pair;
-use crate::objective::Objective;
 use crate::problem::Problem;
+use crate::stage::{Progress, Stage};
 use crate::{Error, Fit, Observation};
 
 /// Convergence is judged over the last third of the steps, so that a slow creep is seen, and over at least this many.
 const SPAN: usize = 20;
+/// The same for a fit that starts from another.
+const WARM_SPAN: usize = 10;
+/// The coarse stages and the first pass only prepare the last, so their tolerance is this many times as wide.
+const PREPARING: f64 = 2.0;
 /// The first stage has at least this many modes along each axis.
 const COARSEST_MODES: usize = 20;
-/// Below this objective, in typical fields and pixels, the data are potential to single precision.
-const NOTHING_TO_FIT: f64 = 1e-12;
 /// The work space for each pair of rows of coefficients, in such pairs.
-const WORK_SPACE: usize = 40;
-
-/// How far a fit has come.
-#[derive(Debug, Clone, Copy, PartialEq)]
-#[non_exhaustive]
-pub struct Progress {
-    /// The stage, from 1. Each has twice the resolution of the one before.
-    pub stage: usize,
-    /// The number of stages.
-    pub stages: usize,
-    /// The steps taken in this stage.
-    pub steps: usize,
-    /// See [`Fit::change`]. It is infinite for the first steps.
-    pub change: f64,
-}
+const WORK_SPACE: usize = 44;
 
 /// The settings of a fit. Errors wait until it is run.
 #[derive(Debug, Clone, Copy, PartialEq)]
@@ -49,13 +38,13 @@ impl ForceFree {
     /// The pull that suits HMI magnetograms, per Mm.
     pub const PULL_PER_MM: f64 = 0.2;
     /// The reach that suits active regions, in Mm.
-    pub const REACH_IN_MM: f64 = 12.0;
+    pub const REACH_IN_MM: f64 = 30.0;
     /// The default smoothing.
     pub const DEFAULT_SMOOTHING: f64 = 0.004;
     /// The default [`Fit::change`] at which a fit has converged.
     pub const DEFAULT_TOLERANCE: f64 = 2e-3;
     /// The default limit on the steps of each stage.
-    pub const DEFAULT_STEPS: usize = 1000;
+    pub const DEFAULT_STEPS: usize = 2000;
 
     /// Settings with this pull towards the observed field, per unit of the grid's length.
     pub fn new(pull: f64) -> Self {
@@ -70,13 +59,12 @@ impl ForceFree {
 
     /// Sets the length, in the grid's unit, beyond which the smoothing acts on the energy of Bj more than on its currents.
     ///
-    /// The default is infinite. Wide currents are then almost free, and a fit to real data may use them to bend the
-    /// bottom plane, at the price of too much free energy and of helicity of the wrong sign.
+    /// The default is infinite.
     pub fn reach(self, reach: f64) -> Self {
         Self { reach, ..self }
     }
 
-    /// Sets the weight of ∫(J² + Bj²/reach²), a pure number. 0 suits only data that are force-free.
+    /// Sets the weight of the currents, their twist and their energy, a pure number. 0 suits only data that are force-free.
     pub fn smoothing(self, smoothing: f64) -> Self {
         Self { smoothing, ..self }
     }
@@ -113,66 +101,66 @@ impl ForceFree {
         observed: &Observation,
         watch: &mut dyn FnMut(Progress) -> ControlFlow<()>,
     ) -> Result<Fit, Error> {
+        let problem = self.problem(potential, observed)?;
+        let narrowest = problem.frame.steps(0).min(problem.frame.steps(1));
+        let stages = 1 + (narrowest / COARSEST_MODES).max(1).ilog2() as usize;
+        let mut coarser: Option<Fit> = None;
+        let mut stage = 1;
+        loop {
+            let basis = Basis::new(problem.frame.clone(), f64::from(1 << (stages - stage)));
+            let start =
+                coarser.map_or_else(|| basis.zeros(), |coarser| basis.adopt(&coarser.basis, &coarser.coefficients));
+            let progress = Progress { stage, stages, steps: 0, change: f64::INFINITY };
+            let mut run = Stage::new(&problem, basis, start, progress, SPAN, watch);
+            if stage == stages {
+                return self.both_passes(run, None);
+            }
+            (coarser, stage) = (Some(run.descend(PREPARING * self.tolerance, self.most_steps)?), stage + 1);
+        }
+    }
+
+    /// As [`fit_watched`](Self::fit_watched), but starting from a fit on the same grid with `nearby` settings and data,
+    /// which takes about half the time.
+    pub fn refit(
+        &self,
+        nearby: &Fit,
+        potential: FieldView,
+        observed: &Observation,
+        watch: &mut dyn FnMut(Progress) -> ControlFlow<()>,
+    ) -> Result<Fit, Error> {
+        nearby.grid.check_matches(potential.grid())?;
+        let problem = self.problem(potential, observed)?;
+        let (first, scale) = (nearby.first_pass().unwrap_or(nearby), nearby.typical / problem.typical);
+        let (mut start, mut leap) = (first.coefficients.clone(), nearby.coefficients.clone());
+        combine(&mut leap, None, [scale, -scale], &first.coefficients, None);
+        combine(&mut start, None, [scale, 0.0], &first.coefficients, None);
+        let progress = Progress { stage: 1, stages: 1, steps: 0, change: f64::INFINITY };
+        self.both_passes(Stage::new(&problem, nearby.basis.clone(), start, progress, WARM_SPAN, watch), Some(&leap))
+    }
+
+    fn problem<'a>(&self, potential: FieldView<'a>, observed: &Observation) -> Result<Problem<'a>, Error> {
         self.check()?;
         let problem = Problem::new(potential, observed, self.smoothing, self.pull, self.reach)?;
         let per_pixel = self.pull * problem.frame.unit;
         Error::check_setting("the pull times the spacing", per_pixel, per_pixel <= 1e6, "a smaller pull")?;
-        let pixels = self.reach / problem.frame.unit;
-        Error::check_setting("the reach over the spacing", pixels, pixels >= 1e-3, "a longer reach")?;
+        Error::check_setting("the reach over the spacing", problem.reach, problem.reach >= 1e-3, "a longer reach")?;
         let pairs = WORK_SPACE * Basis::new(problem.frame.clone(), 1.0).len();
-        memory::require((pairs * size_of::<Pair>()) as u64)?;
-
-        let narrowest = problem.frame.steps(0).min(problem.frame.steps(1));
-        let stages = 1 + (narrowest / COARSEST_MODES).max(1).ilog2() as usize;
-        let mut fit = self.run_stage(&problem, None, [1, stages], watch)?;
-        for stage in 2..=stages {
-            fit = self.run_stage(&problem, Some(fit), [stage, stages], watch)?;
-        }
-        Ok(fit)
+        memory::require((pairs * size_of::<Pair>()) as u64).map_err(potbox_grid::Error::from)?;
+        Ok(problem)
     }
 
-    fn run_stage(
-        &self,
-        problem: &Problem,
-        coarser: Option<Fit>,
-        [stage, stages]: [usize; 2],
-        watch: &mut dyn FnMut(Progress) -> ControlFlow<()>,
-    ) -> Result<Fit, Error> {
-        let basis = Basis::new(problem.frame.clone(), f64::from(1 << (stages - stage)));
-        let start = coarser.map_or_else(|| basis.zeros(), |coarser| basis.adopt(&coarser.basis, &coarser.coefficients));
-        let mut descent = Descent::new(Objective::new(problem, basis.clone(), start, stage < stages));
-        let (mut history, mut change) = (vec![descent.values], f64::INFINITY);
-        while change > self.tolerance && history.len() <= self.most_steps {
-            if watch(Progress { stage, stages, steps: history.len() - 1, change }).is_break() {
-                return Err(Error::Interrupted);
-            }
-            if descent.values[0] < NOTHING_TO_FIT || !descent.step() {
-                // This is the minimum, to rounding.
-                change = if descent.values[0].is_finite() { 0.0 } else { f64::INFINITY };
-                break;
-            }
-            history.push(descent.values);
-            change = change_over(&history, if stage < stages { SPAN } else { SPAN.max(history.len() / 3) });
+    /// Iterated Tikhonov regularisation: a mode that loses a share ε in the first pass has lost ε² after the second.
+    /// The `leap` is a guess of what the second will add.
+    fn both_passes(&self, mut stage: Stage, leap: Option<&[Pair]>) -> Result<Fit, Error> {
+        if self.smoothing == 0.0 {
+            return stage.descend(self.tolerance, self.most_steps);
         }
-        Ok(Fit {
-            grid: *problem.potential.grid(),
-            basis,
-            coefficients: descent.coefficients(),
-            typical: problem.typical,
-            steps: history.len() - 1,
-            change,
-            converged: change <= self.tolerance,
-        })
+        let first = stage.descend(PREPARING * self.tolerance, self.most_steps / 2)?;
+        stage.descent.centre_prior(leap);
+        let mut fit = stage.descend(self.tolerance, self.most_steps)?;
+        if !first.converged {
+            (fit.converged, fit.change) = (false, fit.change.max(first.change));
+        }
+        Ok(Fit { first_pass: Some(Box::new(first)), ..fit })
     }
-}
-
-/// The larger relative range of the objective and of ∫Bj² over the last `span` steps.
-fn change_over(history: &[[f64; 2]], span: usize) -> f64 {
-    let Some(first) = history.len().checked_sub(span + 1) else { return f64::INFINITY };
-    let range = |which: usize| {
-        let values = history[first..].iter().map(|values| values[which]);
-        let (low, high) = (values.clone().fold(f64::INFINITY, f64::min), values.fold(0.0, f64::max));
-        (high - low) / high.max(f64::MIN_POSITIVE)
-    };
-    range(0).max(range(1))
 }

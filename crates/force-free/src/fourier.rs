@@ -7,7 +7,7 @@
 
 use std::f64::consts::{PI, TAU};
 
-use potbox_grid::simd;
+use potbox_runtime::simd;
 use pulp::{Simd, WithSimd};
 
 use crate::lanes::{LANES, Pair, Part, Vector, parts};
@@ -68,6 +68,11 @@ impl Fourier {
             (4 * p + 1) as f64 / (2 * self.len()) as f64
         };
         (0..self.len()).map(angle).collect()
+    }
+
+    /// −1 at each point in the mirror image, and 1 at the others.
+    pub(crate) fn signs(&self) -> Vec<f32> {
+        self.angles().iter().map(|&angle| if angle < 1.0 { 1.0 } else { -1.0 }).collect()
     }
 
     /// Sums the cosine and the sine series of `modes`, which are no more than the `points`.

@@ -28,6 +28,12 @@ impl Frame {
         self.nodes[axis].len() - 1
     }
 
+    /// The length that each node stands for, by the trapezoid rule.
+    pub(crate) fn shares(&self, axis: usize) -> Vec<f64> {
+        let (nodes, last) = (&self.nodes[axis], self.steps(axis));
+        (0..=last).map(|node| (nodes[(node + 1).min(last)] - nodes[node.saturating_sub(1)]) / 2.0).collect()
+    }
+
     /// The lowest step in height, but not much finer than the horizontal modes can use.
     pub(crate) fn first_step(&self) -> f64 {
         self.nodes[2][1].max(0.25)

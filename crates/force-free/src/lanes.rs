@@ -88,6 +88,11 @@ impl<S: Simd> Vector<S> {
     }
 
     #[inline(always)]
+    pub(crate) fn sqrt(self) -> Self {
+        Self(self.0, self.0.sqrt_f32s(self.1))
+    }
+
+    #[inline(always)]
     pub(crate) fn reciprocal(self) -> Self {
         Self(self.0, self.0.div_f32s(self.0.splat_f32s(1.0), self.1))
     }

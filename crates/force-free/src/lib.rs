@@ -4,12 +4,16 @@
 //! current-carrying field Bj for which B = Bp + Bj minimises
 //!
 //! ```text
-//! ∫ |J × B|² / B² dV  +  smoothing ∫ (J² + Bj²/reach²) dV  +  pull ∫ W |B_horizontal − observed|² dS
+//! ∫ f(z) |J × B|² / B² dV  +  smoothing ∫ ((1 + t(z)/Bp²) J² + Bj²/reach²) dV  +  pull ∫ W ρ(B_horizontal − observed) dS
 //! ```
 //!
-//! J is ∇×B, and W is a tenth, plus the observed horizontal strength over the typical field. Bj is a sum of functions that have no divergence and
-//! no normal component on any face, so Bp stays the potential field of the result. Work runs on the current rayon
-//! pool, and results do not depend on its size.
+//! J is ∇×B. The force's weight f grows with height, and t makes twist dear where the field is weak. W is a fifth, plus
+//! the observed horizontal strength over the typical field, times the pixel's weight. ρ is the square of a small misfit,
+//! and grows only in proportion to a large one. The smoothing steadies the fit but takes some of the true currents, so a
+//! second pass smooths only the difference from the first, and wins most of them back.
+//!
+//! Bj is a sum of functions that have no divergence and no normal component on any face, so Bp stays the potential field
+//! of the result. Work runs on the current rayon pool, and results do not depend on its size.
 //!
 //! ```
 //! use potbox_force_free::{ForceFree, Observation};
@@ -37,6 +41,8 @@
 //! ```
 
 mod basis;
+mod combination;
+mod convergence;
 mod curls;
 mod descent;
 mod error;
@@ -54,9 +60,12 @@ mod preconditioner;
 mod problem;
 mod sampling;
 mod splines;
+mod stage;
 mod synthesis;
+mod weights;
 
 pub use error::Error;
 pub use fit::Fit;
-pub use fitter::{ForceFree, Progress};
+pub use fitter::ForceFree;
 pub use observation::Observation;
+pub use stage::Progress;

@@ -1,36 +1,49 @@
 //! The objective on one basis, as a function of the descent's variables.
 
-use ndarray::{ArrayView3, Axis, Zip};
-use potbox_grid::parallel::ScratchPool;
+use ndarray::Axis;
+use potbox_runtime::parallel::ScratchPool;
 use rayon::prelude::*;
 
 use crate::basis::Basis;
+use crate::combination::combine;
 use crate::integrand::Integrand;
 use crate::lanes::Pair;
-use crate::plane::{Plane, Scratch};
+use crate::plane::{Integrals, Plane, Scratch};
 use crate::preconditioner::Preconditioner;
 use crate::problem::Problem;
 use crate::sampling;
+use crate::weights::Weights;
 
 /// The preconditioner's uniform pull, over the mean one. It leans towards the strong pixels, which set the pace.
 const STIFFENING: f64 = 2.0;
-/// The floor of |B| is this share of a plane's strong field, plus a share of the typical one on the bottom. With a
-/// lower one, nulls put barriers in the way, at which a fit to a strongly twisted region seems to have converged.
-const FLOOR: [f64; 2] = [0.06, 1e-3];
+
+/// A coarse basis makes up for thin currents with wide ones of the other hand, which the full one is slow to undo. So
+/// its smoothing grows as the square of its coarseness, up to this factor.
+const MOST_EXTRA_SMOOTHING: f64 = 16.0;
 
 pub(crate) struct Objective {
-    pub basis: Basis,
+    basis: Basis,
+    /// The bottom, and then the planes of the volume.
     planes: Vec<Plane>,
     preconditioner: Preconditioner,
     /// The coefficients at x = 0.
     start: Vec<Pair>,
     coefficients: Vec<Pair>,
+    centre: Option<Centre>,
     scratch: ScratchPool<Scratch>,
 }
 
+/// The prior R and its gradient at a field c₁. R is quadratic, so R(c − c₁) = R(c) − c·∇R(c₁) + R(c₁).
+struct Centre {
+    prior: f64,
+    gradient: Vec<Pair>,
+}
+
 impl Objective {
-    /// With `averaged`, the basis is too coarse for the data, which are smoothed to suit it.
-    pub(crate) fn new(problem: &Problem, basis: Basis, start: Vec<Pair>, averaged: bool) -> Self {
+    /// For a basis that is coarser than the data, they are smoothed to suit it.
+    pub(crate) fn new(problem: &Problem, basis: Basis, start: Vec<Pair>) -> Self {
+        let averaged = basis.coarseness > 1.0;
+        let smoothing = problem.smoothing * basis.coarseness.powi(2).min(MOST_EXTRA_SMOOTHING);
         let layers: Vec<(f64, f64)> = basis.splines.quadrature().collect();
         let heights: Vec<f64> = layers.iter().map(|layer| layer.0).collect();
         let potential = sampling::at_heights(&basis.frame, problem.potential, &heights, problem.typical);
@@ -39,15 +52,19 @@ impl Objective {
                 return Plane::new(&basis, (0.0, 1.0), Integrand::Pull, problem.bottom.view(), averaged);
             };
             let maps = potential.index_axis(Axis(0), above);
-            let (smoothing, restraint) = (problem.smoothing as f32, problem.restraint as f32);
-            let integrand = Integrand::Force { smoothing, restraint, floor: floor_of(maps) };
-            Plane::new(&basis, layers[above], integrand, maps, averaged)
+            let weights = Weights::new(problem, smoothing, heights[above], maps);
+            Plane::new(&basis, layers[above], Integrand::Volume(weights), maps, averaged)
         };
         let planes = (0..=layers.len()).into_par_iter().map(plane).collect();
         let pull = problem.bottom.index_axis(Axis(0), 2);
         let mean_pull = pull.fold(0.0, |sum, &pull| sum + f64::from(pull)) / pull.len() as f64;
-        let preconditioner = Preconditioner::new(&basis, STIFFENING * mean_pull);
-        Self { coefficients: basis.zeros(), basis, planes, preconditioner, start, scratch: ScratchPool::default() }
+        let preconditioner = Preconditioner::new(&basis, problem.depth, STIFFENING * mean_pull);
+        let (coefficients, scratch) = (basis.zeros(), ScratchPool::default());
+        Self { basis, planes, preconditioner, start, coefficients, centre: None, scratch }
+    }
+
+    pub(crate) fn zeros(&self) -> Vec<Pair> {
+        self.basis.zeros()
     }
 
     pub(crate) fn coefficients(&mut self, x: &[Pair]) -> &[Pair] {
@@ -63,29 +80,59 @@ impl Objective {
         coefficients
     }
 
-    /// The objective and ∫Bj² at `x`. It writes the objective's gradient.
-    pub(crate) fn evaluate(&mut self, x: &[Pair], gradient: &mut [Pair]) -> [f64; 2] {
+    /// The objective at `x`. It writes the gradient by x.
+    pub(crate) fn evaluate(&mut self, x: &[Pair], gradient: &mut [Pair]) -> f64 {
+        let mut objective = self.sum_planes(0, x, gradient);
+        if let Some(centre) = &self.centre {
+            combine(gradient, None, [1.0, -1.0], &centre.gradient, None);
+            let product = combine(&mut self.coefficients, None, [1.0, 0.0], &centre.gradient, Some(&centre.gradient));
+            objective += centre.prior - product;
+        }
+        let Self { basis, preconditioner, .. } = self;
+        basis.for_each_strip(gradient, |strip, gradient| preconditioner.solve(basis, strip, gradient, true));
+        objective
+    }
+
+    /// The sum over the planes from the `first`. It writes the gradient by coefficients.
+    fn sum_planes(&mut self, first: usize, x: &[Pair], gradient: &mut [Pair]) -> f64 {
         self.coefficients(x);
-        let Self { basis, planes, preconditioner, coefficients, scratch, .. } = self;
+        let Self { basis, planes, coefficients, scratch, .. } = self;
+        let planes = &mut planes[first..];
         scratch.for_each(planes.iter_mut(), Scratch::default, |scratch, plane| {
             plane.evaluate(basis, coefficients, scratch);
         });
         basis.for_each_strip(gradient, |strip, gradient| {
             gradient.fill(Pair::default());
             planes.iter().for_each(|plane| plane.gather(basis, strip, gradient));
-            preconditioner.solve(basis, strip, gradient, true);
         });
-        [0, 1].map(|which| planes.iter().map(|plane| plane.integrals[which]).sum())
+        planes.iter().map(|plane| plane.objective).sum()
     }
-}
 
-fn floor_of(potential: ArrayView3<f32>) -> f32 {
-    let [x, y, z] = [0, 1, 2].map(|component| potential.index_axis(Axis(0), component));
-    let [fourths, squares] = Zip::from(x).and(y).and(z).fold([0.0; 2], |[fourths, squares], x, y, z| {
-        let square = f64::from(x * x + y * y + z * z);
-        [fourths + square * square, squares + square]
-    });
-    (FLOOR[0] * (fourths / squares.max(f64::MIN_POSITIVE)).sqrt() + FLOOR[1]) as f32
+    pub(crate) fn integrals(&mut self, x: &[Pair]) -> Integrals {
+        self.coefficients(x);
+        let Self { basis, planes, coefficients, scratch, .. } = self;
+        let mut shares = vec![Integrals::default(); planes.len() - 1];
+        scratch.for_each(planes[1..].iter().zip(&mut shares), Scratch::default, |scratch, (plane, share)| {
+            *share = plane.measure(basis, coefficients, scratch);
+        });
+        shares.into_iter().fold(Integrals::default(), Integrals::plus)
+    }
+
+    /// From now on the prior weighs the difference from the field at `x`, and x stands for that field plus the `leap`.
+    pub(crate) fn centre_prior(&mut self, x: &[Pair], leap: Option<&[Pair]>) {
+        let whole: Vec<Integrand> = self.planes.iter().map(|plane| plane.integrand).collect();
+        for plane in &mut self.planes {
+            if let Integrand::Volume(weights) = &mut plane.integrand {
+                weights.force = 0.0;
+            }
+        }
+        let mut gradient = self.zeros();
+        self.centre = Some(Centre { prior: self.sum_planes(1, x, &mut gradient), gradient });
+        self.planes.iter_mut().zip(whole).for_each(|(plane, whole)| plane.integrand = whole);
+        if let Some(leap) = leap {
+            combine(&mut self.start, None, [1.0, 1.0], leap, None);
+        }
+    }
 }
 
 #[cfg(test)]
@@ -111,8 +158,9 @@ mod tests {
                 |index: usize| Row::from_fn(|lane| size * (((index * 16 + lane + seed) as f64).powi(2) * 0.37).sin());
             (0..basis.len()).map(|index| [row(2 * index), row(2 * index + 1)]).collect()
         };
-        let mut objective = Objective::new(&problem, basis.clone(), basis.zeros(), false);
+        let mut objective = Objective::new(&problem, basis.clone(), basis.zeros());
         let (x, mut gradient, mut unused) = (scattered(0, 0.3), basis.zeros(), basis.zeros());
+        objective.centre_prior(&scattered(77, 0.2), None);
         objective.evaluate(&x, &mut gradient);
 
         let numbers =
@@ -124,7 +172,7 @@ mod tests {
                 for (row, along) in moved.iter_mut().flatten().zip(direction.iter().flatten()) {
                     row.0.iter_mut().zip(along.0).for_each(|(value, along)| *value += step * along);
                 }
-                objective.evaluate(&moved, &mut unused)[0]
+                objective.evaluate(&moved, &mut unused)
             };
             let by_differences = (at(0.004) - at(-0.004)) / 0.008;
             let by_gradient: f64 = numbers(&gradient).iter().zip(numbers(&direction)).map(|(a, b)| a * b).sum();

@@ -5,10 +5,16 @@ use potbox_grid::FieldView;
 
 use crate::{Error, margin};
 
+/// A pixel has a quarter of its weight at this many times the noise. HMI sees too little horizontal field below that.
+const TRUSTED: f64 = 2.0;
+/// Below this weight the aim fades to the potential field, so that interpolation spreads no wild value.
+const SLIGHT: f64 = 0.02;
+
 /// The horizontal field that a fit is drawn to. Maps are indexed `[x, y]`.
 ///
-/// Each pixel has a credence c from 0 to 1, and the fit aims at c × observed + (1 − c) × potential. It has a weight
-/// too, which says how hard the aim pulls. Both start at 1. Set them before binning, while the noise is still known.
+/// Each pixel has a credence from 0 to 1, which says whether it holds a measurement at all, and a weight, which says how
+/// hard it pulls. Both start at 1. Set them before binning, while the noise is still known. A pixel of no weight is
+/// unknown: the fit may put any field there.
 #[derive(Debug, Clone, PartialEq)]
 pub struct Observation {
     field: [Array2<f64>; 3],
@@ -46,23 +52,53 @@ impl Observation {
         }
     }
 
-    /// Multiplies the credence by B⁴ / (B⁴ + `level`⁴), so that noise does not become current. A level of 0 does nothing.
+    /// Multiplies the credence by B⁴ / (B⁴ + `level`⁴), and the weight by the square of that for twice the level, so
+    /// that neither noise nor a faded field becomes current. A level of 0 does nothing.
     pub fn with_noise(mut self, level: f64) -> Result<Self, Error> {
         Error::check_setting("the noise", level, (0.0..=1e60).contains(&level), "a field strength from 0 up")?;
         if level > 0.0 {
             let [x, y, z] = &self.field;
-            Zip::from(&mut self.credence).and(x).and(y).and(z).for_each(|credence, x, y, z| {
-                *credence /= 1.0 + (level * level / (x * x + y * y + z * z).max(f64::MIN_POSITIVE)).powi(2);
-            });
+            Zip::from(&mut self.credence).and(&mut self.weight).and(x).and(y).and(z).for_each(
+                |credence, weight, x, y, z| {
+                    let weakness = (level * level / (x * x + y * y + z * z).max(f64::MIN_POSITIVE)).powi(2);
+                    *credence /= 1.0 + weakness;
+                    *weight /= (1.0 + TRUSTED.powi(4) * weakness).powi(2);
+                },
+            );
         }
         Ok(self)
     }
 
-    /// Multiplies the credence by a map from 0 to 1, such as the confidence in the field's direction. NaN counts as 0.
+    /// Multiplies the credence by a map from 0 to 1, such as the confidence in the field's direction, and the weight by
+    /// its square. NaN counts as 0.
     pub fn with_confidence(mut self, confidence: ArrayView2<f64>) -> Result<Self, Error> {
         potbox_grid::Error::check_shape("the confidence", self.credence.shape(), confidence.shape())?;
-        self.credence
-            .zip_mut_with(&confidence, |credence, &share| *credence *= if share > 0.0 { share.min(1.0) } else { 0.0 });
+        let share = confidence.mapv(|share| if share > 0.0 { share.min(1.0) } else { 0.0 });
+        self.credence *= &share;
+        self.weight *= &share.pow2();
+        Ok(self)
+    }
+
+    /// Multiplies the weight by `factor` where Bz is positive, and divides it where Bz is negative. A real map's α
+    /// differs between the two ends of a line, and this shows how much that matters.
+    pub fn favouring_positive(mut self, factor: f64) -> Result<Self, Error> {
+        Error::check_setting("the factor", factor, (1e-6..=1e6).contains(&factor), "a number from 1e-6 to 1e6")?;
+        let [x, y, z] = &self.field;
+        Zip::from(&mut self.weight).and(x).and(y).and(z).for_each(|weight, x, y, z| {
+            // The two meet smoothly where the field is within about 15° of horizontal.
+            *weight *= factor.powf(z / z.hypot(x.hypot(*y) / 4.0).max(f64::MIN_POSITIVE));
+        });
+        Ok(self)
+    }
+
+    /// Adds these maps, such as a draw of noise, to Bx and By. The weights stay as they are.
+    pub fn plus(mut self, maps: [ArrayView2<f64>; 2]) -> Result<Self, Error> {
+        for (axis, map) in maps.into_iter().enumerate() {
+            potbox_grid::Error::check_shape("the added field", self.credence.shape(), map.shape())?;
+            potbox_grid::Error::check_values("the added field", map)?;
+            self.field[axis] += &map;
+            self.departure.iter_mut().for_each(|departure| departure[axis] += &map);
+        }
         Ok(self)
     }
 
@@ -141,7 +177,8 @@ impl Observation {
     pub(crate) fn aim(&self, potential: [ArrayView2<f64>; 2]) -> [Array2<f64>; 2] {
         let departure =
             self.departure.clone().unwrap_or_else(|| [0, 1].map(|axis| &self.field[axis] - &potential[axis]));
-        departure.map(|map| map * &self.credence)
+        let kept = self.weight.mapv(|weight| (weight / SLIGHT).min(1.0));
+        departure.map(|map| map * &kept)
     }
 
     pub(crate) fn weight(&self) -> ArrayView2<'_, f64> {

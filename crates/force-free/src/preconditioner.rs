@@ -1,13 +1,14 @@
 //! The change of variables that makes the objective about as steep in every direction.
 //!
-//! For each mode, the Hessian of ∫J² and of a uniform pull at the bottom is a banded matrix LLᵀ over the splines. The
+//! For each mode, the Hessian of ∫J², weighted as the force is, and of a uniform pull at the bottom is a banded matrix LLᵀ over the splines. The
 //! descent works on x = Lᵀ × coefficients.
 
-use potbox_grid::simd;
+use potbox_runtime::simd;
 use pulp::{Simd, WithSimd};
 
 use crate::basis::Basis;
 use crate::lanes::{LANES, Pair, parts};
+use crate::weights::force_at;
 
 /// A spline overlaps this many lower ones.
 const BAND: usize = 3;
@@ -18,7 +19,7 @@ pub(crate) struct Preconditioner {
 }
 
 impl Preconditioner {
-    pub(crate) fn new(basis: &Basis, pull: f64) -> Self {
+    pub(crate) fn new(basis: &Basis, depth: f64, pull: f64) -> Self {
         // The integrals of products of splines, their slopes and their second derivatives: [spline][lower by][order].
         let mut gram = vec![[[0.0; 3]; BAND + 1]; basis.splines.len()];
         let mut on_bottom = gram.clone();
@@ -30,7 +31,7 @@ impl Preconditioner {
                 }
             }
         };
-        basis.splines.quadrature().for_each(|point| add(&mut gram, point));
+        basis.splines.quadrature().for_each(|(z, weight)| add(&mut gram, (z, weight * force_at(z / depth))));
         add(&mut on_bottom, (0.0, pull));
 
         let area = basis.frame.length(0) * basis.frame.length(1);

@@ -35,7 +35,7 @@ fn averaging(nodes: &[f64], position: f64, reach: f64) -> Taps {
 struct Points {
     taps: Vec<Taps>,
     /// −1 for a point in the box's mirror image, where the component along this axis is reversed.
-    signs: Vec<f64>,
+    signs: Vec<f32>,
 }
 
 impl Points {
@@ -47,7 +47,7 @@ impl Points {
             true => positions.iter().map(|&position| averaging(nodes, position, reach)).collect(),
             false => interpolating(nodes, &positions),
         };
-        Self { taps, signs: angles.iter().map(|&angle| if angle < 1.0 { 1.0 } else { -1.0 }).collect() }
+        Self { taps, signs: fourier.signs() }
     }
 
     /// Samples along the first axis.
@@ -55,7 +55,7 @@ impl Points {
         let mut sampled = Array2::zeros([self.signs.len(), map.ncols()]);
         for ((mut row, (first, weights)), &sign) in sampled.outer_iter_mut().zip(&self.taps).zip(&self.signs) {
             for (node, &weight) in (*first..).zip(weights) {
-                row.scaled_add((if odd { sign * weight } else { weight }) as f32, &map.row(node));
+                row.scaled_add(weight as f32 * if odd { sign } else { 1.0 }, &map.row(node));
             }
         }
         sampled

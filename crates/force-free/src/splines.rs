@@ -1,5 +1,7 @@
 //! Cubic B-splines in height, on knots that spread out upwards.
 
+use potbox_grid::bspline;
+
 /// The four splines that are not zero at one height.
 #[derive(Debug, Clone, Copy)]
 pub(crate) struct Local {
@@ -47,22 +49,9 @@ impl Splines {
 
     pub(crate) fn at(&self, z: f64) -> Local {
         let first = self.knots[4..self.len()].partition_point(|&knot| knot <= z);
-        let knot = |index: usize| self.knots[first + index];
-        // Cox and de Boor's recurrence. Its last `order` rounds differentiate.
-        let derivatives = [0, 1, 2].map(|order| {
-            let mut values = [0.0, 0.0, 0.0, 1.0];
-            for degree in 1..4 {
-                for spline in 4 - degree..4 {
-                    let (low, high) = (knot(spline), knot(spline + degree));
-                    let share = values[spline] / (high - low);
-                    let (fall, rise) =
-                        if degree + order > 3 { (-(degree as f64), degree as f64) } else { (high - z, z - low) };
-                    values[spline - 1] += fall * share;
-                    values[spline] = rise * share;
-                }
-            }
-            values
-        });
+        let pieces = bspline::pieces::<4>(&self.knots[first..], 3, z, 1.0);
+        let derivatives =
+            [(0, 1.0), (1, 1.0), (2, 2.0)].map(|(power, factor)| pieces.map(|piece| factor * piece[power]));
         Local { first, derivatives }
     }
 
