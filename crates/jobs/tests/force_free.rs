@@ -1,5 +1,8 @@
 //! Force-free fits from end to end, with the default settings.
 
+#[path = "fits/spread.rs"]
+mod spread;
+
 use std::ops::ControlFlow;
 
 use potbox::ndarray::{Array2, Axis, s};
@@ -137,35 +140,6 @@ fn a_mirror_reverses_the_helicity_and_a_turn_keeps_it() {
     let mut back = mirror.field.array().slice(s![.., ..;-1, .., ..]).to_owned();
     back.index_axis_mut(Axis(0), 0).mapv_inplace(|bx| -bx);
     assert!(vector_error(&Field::new(plain.field.grid(), back).unwrap(), &plain.field) < 0.01);
-}
-
-#[test]
-fn the_spread_is_the_range_of_runs_with_the_stated_settings() {
-    let given = magnetogram(twisted(1, 5.0));
-    let whole = fit(&given, |fitting| (fitting.bin, fitting.spread) = (Some(3), true));
-    let changes: [fn(&mut Fitting); 8] = [
-        |_| {},
-        |fitting| fitting.smoothing = Some(0.002),
-        |fitting| fitting.smoothing = Some(0.008),
-        |fitting| fitting.pull = Some(0.2 / 3.0),
-        |fitting| fitting.pull = Some(0.2 * 3.0),
-        |fitting| fitting.reach = Some(24.0),
-        |fitting| fitting.noise = Some(375.0),
-        |fitting| (fitting.bin, fitting.height) = (Some(6), Some(11)),
-    ];
-    let runs = changes.map(|change| {
-        values(&fit(&given, |fitting| {
-            fitting.bin = Some(3);
-            change(fitting);
-        }))
-    });
-    for (index, name) in ["free_energy", "relative_helicity"].into_iter().enumerate() {
-        let mut found = runs.map(|run| run[index]);
-        assert_eq!(whole.record[name]["value"], found[0]);
-        found.sort_by(f64::total_cmp);
-        assert_eq!(whole.record[name]["spread"], serde_json::json!([found[0], found[7]]));
-    }
-    assert_eq!(whole.report.to_string().matches("   spread ").count(), 15);
 }
 
 #[test]

@@ -28,13 +28,16 @@ pub struct GivenFitting {
     height: Option<usize>,
     bin: Option<usize>,
     window: Option<String>,
+    common_shape: Option<[usize; 2]>,
     smoothing: Option<f64>,
     pull: Option<f64>,
     reach: Option<f64>,
     noise: Option<f64>,
     steps: Option<usize>,
+    fit_tolerance: Option<f64>,
     error_maps: bool,
     spread: bool,
+    for_budget: bool,
 }
 
 impl GivenFitting {
@@ -43,7 +46,8 @@ impl GivenFitting {
         (fitting.height, fitting.bin, fitting.window) = (self.height, self.bin, parse_if_given(&self.window)?);
         (fitting.smoothing, fitting.pull, fitting.noise) = (self.smoothing, self.pull, self.noise);
         (fitting.steps, fitting.no_error_maps, fitting.spread) = (self.steps, !self.error_maps, self.spread);
-        fitting.reach = self.reach;
+        (fitting.reach, fitting.tolerance, fitting.for_budget) = (self.reach, self.fit_tolerance, self.for_budget);
+        fitting.common_shape = self.common_shape;
         fitting.checked().map_err(raise)
     }
 }
@@ -85,10 +89,13 @@ impl GivenInput {
                 (shown, Box::new(load))
             }
             Self::Maps(maps, reading) => {
-                let (mut map, owned) = (VectorMap::default(), |map: Lent<Ix2>| map.view().to_owned());
+                let (mut map, copy) = (VectorMap::default(), |map: Lent<Ix2>| map.copy().map_err(raise));
                 map.units = Units::new(None, parse_if_given(&maps.field_unit)?);
-                (map.field, map.errors) = (maps.field.map(owned), maps.errors.map(|errors| errors.map(owned)));
-                map.confidence = maps.confidence.map(owned);
+                let [x, y, z] = maps.field;
+                (map.field, map.confidence) = ([copy(x)?, copy(y)?, copy(z)?], maps.confidence.map(copy).transpose()?);
+                if let Some([x, y]) = maps.errors {
+                    map.errors = Some([copy(x)?, copy(y)?]);
+                }
                 let reading = reading.reading()?;
                 (None, Box::new(move || map.given(&reading)))
             }

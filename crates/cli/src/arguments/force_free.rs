@@ -54,7 +54,7 @@ pub struct FittingFlags {
     #[arg(long, value_name = "X0:X1,Y0:Y1")]
     window: Option<Ranges<2>>,
 
-    /// How much currents and their energy cost. 0 suits only data that are force-free [default: 0.004]
+    /// How much currents, their twist and their energy cost. 0 suits only data that are force-free [default: 0.004]
     #[arg(long, value_name = "S", allow_negative_numbers = true)]
     smoothing: Option<f64>,
 
@@ -64,17 +64,23 @@ pub struct FittingFlags {
     pull: Option<f64>,
 
     /// Currents wider than this are held back by their energy: in Mm, or in pixels if lengths have no unit
-    /// [default: 12 Mm, or a sixth of the narrower side]
+    /// [default: 30 Mm, or 0.4 of the narrower side]
     #[arg(long, value_name = "L", allow_negative_numbers = true)]
     reach: Option<f64>,
 
-    /// Pixels weaker than this many gauss are drawn to the potential field [default: 250, and 0 for a cube]
+    /// Pixels weaker than this many gauss count as unknown, and at twice that they have a quarter of their weight
+    /// [default: 250, and 0 for a cube]
     #[arg(long, value_name = "G", allow_negative_numbers = true)]
     noise: Option<f64>,
 
-    /// The most steps in each stage of the fit [default: 1000]
+    /// The most steps in each stage of the fit [default: 2000]
     #[arg(long, value_name = "N")]
     steps: Option<usize>,
+
+    /// A fit has converged when its objective, free energy and helicity have moved by less than this share over the
+    /// last third of its steps [default: 0.002]
+    #[arg(long, value_name = "T", allow_negative_numbers = true)]
+    fit_tolerance: Option<f64>,
 
     /// Leave a SHARP's error and confidence maps out of the weights
     #[arg(long)]
@@ -87,6 +93,7 @@ impl FittingFlags {
         (fitting.height, fitting.bin, fitting.window) = (self.height, self.bin, self.window);
         (fitting.smoothing, fitting.pull, fitting.noise) = (self.smoothing, self.pull, self.noise);
         (fitting.reach, fitting.steps, fitting.no_error_maps) = (self.reach, self.steps, self.no_error_maps);
+        fitting.tolerance = self.fit_tolerance;
         fitting.checked()
     }
 }
@@ -94,13 +101,18 @@ impl FittingFlags {
 #[derive(Debug, clap::Args)]
 #[command(next_help_heading = "Force-free fit")]
 pub struct BudgetFitFlags {
-    /// Take each input as a vector magnetogram, fit a force-free field, and give the spread over other settings too
+    /// Take each input as a vector magnetogram, fit a force-free field, and give each value the interval to quote.
+    /// --crop and --box then choose a part of the whole fit, by its binned nodes
     #[arg(long)]
     force_free: bool,
 
-    /// Make one fit in place of eight, and give no spread
+    /// Make one fit in place of ten, and leave the model's error out
     #[arg(long, requires = "force_free")]
     no_spread: bool,
+
+    /// Keep the whole fitted field of one input too, in any format that `force-free` writes
+    #[arg(long, short, value_name = "OUT", requires = "force_free")]
+    pub output: Option<PathBuf>,
 
     #[command(flatten)]
     fitting: FittingFlags,

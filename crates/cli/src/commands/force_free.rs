@@ -2,7 +2,6 @@
 
 use std::ops::ControlFlow;
 
-use potbox_formats::Output;
 use potbox_jobs::failure::{Naming, Result};
 use potbox_jobs::force_free::{self, Given};
 use potbox_jobs::outputs::{self, Content};
@@ -17,9 +16,7 @@ pub fn run(args: &ForceFree, force: bool, console: &Console) -> Result<()> {
     args.plot.iter().try_for_each(|path| outputs::check(path, Content::Picture, inputs, force))?;
     console.start(3, "reading");
     let mut given = Given::load(&args.input, &args.reading.get()).naming(&name)?;
-    if let Given::Cube(cube) = &mut given {
-        outputs::check_holds_grid(&args.output, &mut cube.about)?;
-    }
+    given.check_output(&args.output)?;
 
     console.next("fitting");
     let mut watch = |doing: &str| {
@@ -27,11 +24,9 @@ pub fn run(args: &ForceFree, force: bool, console: &Console) -> Result<()> {
         ControlFlow::Continue(())
     };
     let mut outcome = force_free::run(&given, &fitting, &args.planning.get(), &mut watch).naming(&name)?;
-    let samples = if let Given::Cube(cube) = given { cube.samples } else { None };
 
     console.next("writing");
-    let samples = samples.map(|own| own.replaced_by(outcome.field.view())).transpose()?;
-    outputs::write_cube(&args.output, &samples.iter().fold(outcome.output(), Output::samples))?;
+    outcome.write(&args.output, &given)?;
     let output = name_of(&args.output);
     outcome.record["output"] = output.clone().into();
     console.result(&outcome.about, &outcome.record, outcome.brief.clone().gap().row("Output", output))?;

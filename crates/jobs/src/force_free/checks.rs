@@ -34,7 +34,7 @@ pub(super) fn refuse_gaps(field: [ArrayView2<f64>; 3], first: [usize; 2]) -> Res
 
 /// Reasons to distrust a fit to this magnetogram, which has this potential field.
 pub(super) fn doubts(observed: &Observation, potential: FieldView, unit: Option<FieldUnit>) -> Vec<String> {
-    if observed.credence().iter().all(|&credence| credence < 0.5) {
+    if is_all_noise(observed) {
         return vec![
             "no part of the map is above the noise, so the field stays nearly potential; check --field-unit and the \
              confidence map, or lower --noise"
@@ -45,6 +45,10 @@ pub(super) fn doubts(observed: &Observation, potential: FieldView, unit: Option<
         .into_iter()
         .flatten()
         .collect()
+}
+
+pub(super) fn is_all_noise(observed: &Observation) -> bool {
+    observed.credence().iter().all(|&credence| credence < 0.5)
 }
 
 fn net_flux(observed: &Observation) -> Option<String> {

@@ -1,13 +1,17 @@
 //! The data that a fit starts from.
 
+use std::path::Path;
+
+use potbox::grid::memory;
 use potbox::ndarray::{Array2, ArrayView2};
-use potbox::{Field, Samples, Units};
-use potbox_formats::VectorMagnetogram;
+use potbox::{Field, Grid, Samples, Units};
+use potbox_formats::{Region, VectorMagnetogram};
 
 use crate::about::About;
 use crate::failure::{Failure, Result};
 use crate::input::Reading;
 use crate::needs::Need;
+use crate::outputs;
 use crate::source::Source;
 
 /// A vector magnetogram from files or memory. Maps are indexed `[x, y]`.
@@ -32,6 +36,10 @@ pub struct VectorMap {
     pub notes: Vec<String>,
     /// What was assumed.
     pub warnings: Vec<String>,
+    /// What a SHARP's header says of the region.
+    pub region: Region,
+    /// The choice of a part of the fitted field, if there is one.
+    part: Option<Reading>,
 }
 
 /// A cube, for the sake of its boundary.
@@ -77,15 +85,40 @@ impl Given {
                 samples: input.samples,
             })));
         };
-        VectorMap::of_files(source.name(), &read).given(reading)
+        VectorMap::of_files(source.name(), &read)?.given(reading)
+    }
+
+    /// Refuses, before the fit, a file whose format cannot hold this grid.
+    pub fn check_output(&mut self, path: &Path) -> Result<()> {
+        if let Self::Cube(cube) = self { outputs::check_holds_grid(path, &mut cube.about) } else { Ok(()) }
+    }
+
+    /// The pixels of a magnetogram along x and y.
+    pub fn map_shape(&self) -> Option<[usize; 2]> {
+        if let Self::Map(map) = self { Some(map.field[2].dim().into()) } else { None }
+    }
+
+    /// Whether a part of the fit was asked for. A cube is cropped before it is fitted.
+    pub(super) fn is_cropped_later(&self) -> bool {
+        matches!(self, Self::Map(map) if map.part.is_some())
+    }
+
+    /// That part, of a fit with this description.
+    pub(super) fn part_of(&self, whole: &About) -> Result<Option<Grid>> {
+        let Self::Map(map) = self else { return Ok(None) };
+        let nodes = map.part.as_ref().map(|reading| reading.kept(whole)).transpose()?.flatten();
+        Ok(nodes.map(|nodes| whole.grid.crop(&nodes)).transpose()?)
     }
 }
 
 impl VectorMap {
-    fn of_files(name: String, read: &VectorMagnetogram) -> Self {
+    fn of_files(name: String, read: &VectorMagnetogram) -> Result<Self> {
+        // The three components, two errors and the confidence.
+        memory::require(6 * (read.vertical().values().len() * size_of::<f64>()) as u64)
+            .map_err(potbox::grid::Error::from)?;
         let (vertical, owned) = (read.vertical(), |map: ArrayView2<f64>| map.to_owned());
         let (pixel, length_unit) = vertical.pixel_size().unzip();
-        Self {
+        Ok(Self {
             name,
             field: read.components().map(owned),
             errors: read.errors().map(|errors| errors.map(owned)),
@@ -95,7 +128,9 @@ impl VectorMap {
             time: vertical.time().map(String::from),
             notes: read.notes().to_vec(),
             warnings: read.warnings().to_vec(),
-        }
+            region: read.region(),
+            part: None,
+        })
     }
 
     /// Checks the shapes, and puts the spacing and the unit that the caller gives in the place of the map's.
@@ -110,11 +145,12 @@ impl VectorMap {
                 "the shapes differ: {name} has {mx} x {my} pixels and Bz has {nx} x {ny}; give maps of one shape"
             )));
         }
-        let Reading { axes, field, shape, dtype, crop, .. } = reading;
-        let for_cubes = [axes.is_some(), field.is_some(), shape.is_some(), dtype.is_some(), crop.is_some()];
-        if for_cubes.contains(&true) || reading.simulation_settings().iter().any(|(_, value)| value.is_some()) {
+        let Reading { axes, field, shape, dtype, crop, bounds, .. } = reading;
+        let for_cubes = [axes.is_some(), field.is_some(), shape.is_some(), dtype.is_some()];
+        let for_runs = reading.simulation_settings().into_iter().any(|(flag, value)| flag != "box" && value.is_some());
+        if for_cubes.contains(&true) || for_runs {
             return Err(Failure::call(
-                "of the flags for reading, a magnetogram takes --spacing and --field-unit alone; --window cuts it",
+                "of the flags for reading, a magnetogram takes --spacing, --field-unit, --crop and --box alone",
             ));
         }
         if let Some(spacing) = reading.spacing {
@@ -125,6 +161,7 @@ impl VectorMap {
             (self.pixel, self.units) = (Some([dx, dy]), Units::new(spacing.unit(), self.units.field()));
         }
         self.units = Units::new(self.units.length(), reading.field_unit.or(self.units.field()));
+        self.part = (crop.is_some() || bounds.is_some()).then(|| reading.clone());
         Ok(Given::Map(Box::new(self)))
     }
 }

@@ -15,15 +15,22 @@
 //! ```
 
 mod checks;
+mod ensemble;
 mod fitting;
 mod given;
+mod members;
 mod model;
+mod noise;
 mod outcome;
 mod picture;
+mod rows;
 mod settings;
 mod spread;
+mod verdict;
+mod walls;
 
 pub use fitting::Fitting;
 pub use given::{Boundary, Given, VectorMap};
+pub use members::Members;
 pub use outcome::{Outcome, run};
 pub use picture::picture;

@@ -1,31 +1,33 @@
 //! A fit with its spread, as JSON, as a table, as a file's contents and as a picture.
 
 use std::ops::ControlFlow;
+use std::path::Path;
 
-use potbox::force_free::{Fit, ForceFree, Observation};
-use potbox::{Budget, Field};
+use potbox::force_free::{Fit, Observation};
+use potbox::{Budget, Field, Values};
 use potbox_figures::ForceFreeFigure;
-use potbox_formats::Output;
+use potbox_formats::{Output, Region};
 use serde_json::{Value, json};
 
+use super::ensemble::Ensemble;
 use super::fitting::Fitting;
 use super::given::Given;
-use super::model::Model;
+use super::members::Members;
 use super::picture::picture;
+use super::rows::{self, convergence};
 use super::settings::Settings;
-use super::spread::{self, Variant};
+use super::spread::Tried;
+use super::verdict;
 use crate::about::About;
-use crate::failure::Result;
+use crate::failure::{Failure, Result};
+use crate::outputs;
 use crate::planning::Planning;
 use crate::record::Record;
-use crate::report::{Report, number, rough};
+use crate::report::{Report, rough};
 use crate::table::Cells;
 
-/// Above this misfit the field has little to do with the magnetogram.
-const LARGE_MISFIT: f64 = 0.5;
-
-/// Opening every line of a region takes about twice its potential energy, and no force-free field has more.
-const LARGE_ENERGY_RATIO: f64 = 2.5;
+const NO_SPREAD: &str = "The model's error is missing: these bars are numerical, and it is often 10% or more. \
+                         `potbox budget --force-free` without --no-spread gives the interval to quote.";
 
 /// A force-free field, and what is known of it.
 #[derive(Debug)]
@@ -37,7 +39,7 @@ pub struct Outcome {
     pub field: Field,
     /// The bottom plane that it was fitted to.
     pub observed: Observation,
-    /// Its budget.
+    /// Its budget, or that of the part that was asked for.
     pub budget: Budget,
     /// That with its spread, as every output shows it.
     pub summary: Record,
@@ -47,6 +49,10 @@ pub struct Outcome {
     pub report: Report,
     /// A shorter table, of the fit and the main values.
     pub brief: Report,
+    /// The values of the fits behind the spread, if there is one.
+    pub members: Option<Members>,
+    region: Region,
+    unsupported: Option<String>,
     fit: Fit,
     misfit: f64,
     settings: Settings,
@@ -60,45 +66,39 @@ pub fn run(
     watch: &mut dyn FnMut(&str) -> ControlFlow<()>,
 ) -> Result<Outcome> {
     let settings = Settings::new(given, fitting)?;
-    let changes = if fitting.spread { spread::changes(&settings) } else { Vec::new() };
-    let fits = changes.len() + 1;
-    let mut fit = |index: usize, settings: &Settings| {
-        let count = if fits > 1 { format!("fit {} of {fits}, ", index + 1) } else { String::new() };
-        Model::new(given, settings, planning, &mut |doing| watch(&format!("{count}{doing}")))
-    };
-    // The variants come first, so that only one field is ever held. Each starts afresh, as a run of its own would.
-    let mut variants = Vec::new();
-    for (change, settings) in changes {
-        let Model { fit, budget, .. } = fit(variants.len(), &settings)?;
-        variants.push(Variant { change, settings, converged: fit.converged(), budget });
+    if given.is_cropped_later() && !fitting.for_budget {
+        return Err(Failure::call(
+            "this gives the whole field above a magnetogram, which --window cuts; --crop and --box choose a part of \
+             the fit in `budget --force-free`",
+        ));
     }
-    let mut model = fit(variants.len(), &settings)?;
-    let doubts = doubts(&model, &variants, settings.extent.is_some());
-    model.about.warn(doubts);
+    let mut found = Ensemble::new(given, &settings, fitting.spread, planning, watch)?;
+    let (doubts, unsupported) = (verdict::doubts(&found, &settings), verdict::unsupported(&found, &settings));
+    found.part.warn(doubts);
+    let summary = summarise(&found, planning, unsupported.as_deref());
 
-    let mut summary = Record::new(model.about.clone(), planning.method, model.budget.clone());
-    if fitting.spread {
-        let fits = variants.iter().map(|variant| &variant.budget).chain([&model.budget]);
-        let values: Vec<_> = fits.map(|budget| budget.solenoidal().values()).collect();
-        summary.set_spreads(|_, value_of| {
-            values.iter().map(value_of).fold([f64::NAN; 2], |[low, high], value| [low.min(value), high.max(value)])
-        });
-    }
     let mut record = summary.json();
-    record["force_free"] = json!({
-        "converged": model.fit.converged(), "steps": model.fit.steps(), "change": model.fit.change(),
-        "misfit": model.misfit, "settings": settings.record(),
-        "variants": variants.iter().map(Variant::record).collect::<Value>(),
-    });
-    let mut report = fit_rows(summary.report().gap(), &model, &settings);
-    if fitting.spread {
-        report = report.gap().row("Spread, over this and", format!("{:14} Relative helicity", "Free energy"));
-        report = variants.iter().fold(report, |report, variant| variant.row(report));
+    let region = if let Given::Map(map) = given { map.region } else { Region::default() };
+    for (key, value) in places(region).into_iter().filter(|(_, value)| !value.is_null()) {
+        record[key] = value;
     }
-    let brief = main_rows(fit_rows(Report::about(&model.about).gap(), &model, &settings), &model.budget);
-    let Model { field, observed, budget, fit, misfit, .. } = model;
+    record["force_free"] = json!({
+        "converged": found.fit.converged(), "steps": found.fit.steps(), "change": found.fit.change(),
+        "misfit": found.misfit, "unsupported": unsupported, "high_share": found.high_share,
+        "wall_share": found.wall_share, "shape": found.about.grid.shape(), "settings": settings.record(),
+        "spread_parts": found.members.as_ref().map(parts),
+        "variants": found.variants.iter().map(Tried::record).collect::<Value>(),
+    });
+    let of_fit = rows::of_fit(&found, &settings);
+    let of_spread = found.members.iter().map(|members| rows::of_spread(members, &found.variants));
+    let report = of_spread.fold(summary.report().gap().and(of_fit.clone()), |report, rows| report.gap().and(rows));
+    let brief = Report::about(&found.about).gap().and(of_fit).and(rows::of_quality(&found.budget));
+    let brief = brief.gap().and(summary.to_quote());
+
+    let Ensemble { about: About { grid, .. }, field, observed, budget, fit, misfit, members, .. } = found;
+    let about = About { grid, ..summary.about.clone() };
     Ok(Outcome {
-        about: summary.about.clone(),
+        about,
         field,
         observed,
         budget,
@@ -106,91 +106,54 @@ pub fn run(
         record,
         report,
         brief,
+        members,
+        region,
+        unsupported,
         fit,
         misfit,
         settings,
     })
 }
 
-fn doubts(model: &Model, variants: &[Variant], is_open: bool) -> Vec<String> {
-    let unconverged = (!model.fit.converged()).then(|| {
-        format!(
-            "the fit did NOT converge in {} steps, so its field depends on where it was stopped; \
-             give more --steps, or more --smoothing",
-            model.fit.steps()
-        )
-    });
-    let unsettled: Vec<&str> =
-        variants.iter().filter(|variant| !variant.converged).map(|variant| variant.change).collect();
-    let unsettled = (!unsettled.is_empty()).then(|| {
-        format!(
-            "the spread may be too narrow, because these fits did not converge: {}; give more --steps",
-            unsettled.join(", ")
-        )
-    });
-    let misfit = (model.misfit > LARGE_MISFIT).then(|| {
-        format!(
-            "the misfit on the bottom is {}, so the field does not follow the observed one; the data may be mostly \
-             noise, or far from force-free",
-            rough(model.misfit)
-        )
-    });
-    let inflated = (is_open && model.budget.energy_ratio() > LARGE_ENERGY_RATIO).then(|| {
-        format!(
-            "E/Ep is {}, more than an open corona can hold, so the walls of the box hold the field together and its \
-             energy depends on them; try a shorter --reach or more --smoothing",
-            rough(model.budget.energy_ratio())
-        )
-    });
-    [unconverged, unsettled, misfit, inflated].into_iter().flatten().collect()
+fn summarise(found: &Ensemble, planning: &Planning, unsupported: Option<&str>) -> Record {
+    let mut summary = Record::new(found.part.clone(), planning.method, found.budget.clone());
+    summary.caution = found.members.is_none().then(|| NO_SPREAD.into());
+    if let Some(members) = &found.members {
+        summary.heading.1 =
+            "each value with its spread, which is the model's error as calibrated on known fields".into();
+        summary.set_spreads(|quantity, value_of| {
+            let least = match quantity.key {
+                "free_energy" | "energy_j" | "helicity_ratio" => 0.0,
+                "energy_ratio" => 1.0,
+                _ => f64::NEG_INFINITY,
+            };
+            let [low, high] = members.spread(value_of);
+            [if low < least { least.min(value_of(members.own())) } else { low }, high]
+        });
+    }
+    if let Some(reason) = unsupported {
+        summary.heading = ("Do not quote".into(), format!("the data cannot support these values: {reason}"));
+    }
+    summary
 }
 
-fn convergence(converged: bool, steps: usize) -> String {
-    format!("{} after {steps} steps", if converged { "converged" } else { "NOT converged" })
+fn parts(members: &Members) -> Value {
+    let of = |value_of| Value::from_iter(members.parts(value_of));
+    json!({
+        "free_energy": of(Values::free_energy), "relative_helicity": of(Values::relative_helicity),
+        "helicity_j": of(Values::helicity_j),
+    })
 }
 
-fn fit_rows(report: Report, model: &Model, settings: &Settings) -> Report {
-    let change = Some(model.fit.change()).filter(|change| change.is_finite()).map_or(String::new(), |change| {
-        format!(
-            "; the last ones changed it by {}, and the limit is {}",
-            rough(change),
-            rough(ForceFree::DEFAULT_TOLERANCE)
-        )
-    });
-    let short = |value: f64| number(value).parse().unwrap_or(value);
-    let Settings { smoothing, pull, reach, noise, .. } = *settings;
-    let (pull, reach, unit) = (short(pull), short(reach), settings.length_unit());
-    let weights = [(settings.errors, "error maps"), (settings.confidence, "confidence map")];
-    let weights: Vec<&str> = weights.into_iter().filter_map(|(used, name)| used.then_some(name)).collect();
-    report
-        .row("Force-free fit", convergence(model.fit.converged(), model.fit.steps()) + change.as_str())
-        .row("  Misfit", format!("{} of the observed horizontal field", rough(model.misfit)))
-        .row_if(
-            "  Pixels",
-            settings.extent.as_ref().map(|extent| format!("{}, binned by {}", extent.window_text(), extent.bin)),
-        )
-        .row(
-            "  Settings",
-            format!("smoothing {smoothing}, pull {pull} per {unit}, reach {reach} {unit}, noise {noise} G"),
-        )
-        .row_if("  Weights", (!weights.is_empty()).then(|| format!("from the {}", weights.join(" and the "))))
-}
-
-fn main_rows(report: Report, budget: &Budget) -> Report {
-    let (part, published) = (budget.solenoidal(), budget.second_order());
-    let both = |own: f64, published: f64, unit: &str| {
-        format!("{}{unit}, and {}{unit} by second-order differences", rough(own), rough(published))
-    };
-    report
-        .row(
-            "  Angle between J and B",
-            both(budget.current_weighted_angle(), published.current_weighted_angle(), " degrees"),
-        )
-        .row("  Ediv/E", both(budget.decomposition().divergence_fraction(), published.divergence_fraction(), ""))
-        .gap()
-        .row("Free energy", part.free_energy())
-        .row("Relative helicity", part.relative_helicity())
-        .row("", "The bars are numerical. `potbox budget --force-free` gives the model's spread, which is wider.")
+/// What a SHARP's header says of the region, under the names of the JSON keys and the columns.
+fn places(region: Region) -> [(&'static str, Value); 5] {
+    [
+        ("harp", region.harp().into()),
+        ("noaa", region.noaa().into()),
+        ("longitude", region.longitude().into()),
+        ("latitude", region.latitude().into()),
+        ("quality", region.quality().into()),
+    ]
 }
 
 impl Outcome {
@@ -216,17 +179,26 @@ impl Outcome {
         self.about.label(Output::new(&self.field)).method(self.method()).settings(self.settings())
     }
 
+    /// Writes that file. The fit of a cube of cells is written as the `given` one held its values.
+    pub fn write(&self, path: &Path, given: &Given) -> Result<()> {
+        let samples = if let Given::Cube(cube) = given { cube.samples.clone() } else { None };
+        let samples = samples.map(|own| own.replaced_by(self.field.view())).transpose()?;
+        outputs::write_cube(path, &samples.iter().fold(self.output(), Output::samples))
+    }
+
     /// Its row in a series.
     pub fn cells(&self) -> Cells {
         let mut cells = self.summary.cells();
         cells.set("converged", self.converged());
         cells.set("misfit", self.misfit);
+        places(self.region).into_iter().for_each(|(column, value)| cells.set(column, value));
         cells
     }
 
     /// The heading and the text of what its line in a series says of the fit.
     pub fn quality(&self) -> (String, String) {
-        ("Misfit".into(), rough(self.misfit) + if self.converged() { "" } else { ", NOT converged" })
+        let doubts = [(!self.converged(), ", NOT converged"), (self.unsupported.is_some(), ", do not quote")];
+        ("Misfit".into(), doubts.iter().filter(|doubt| doubt.0).fold(rough(self.misfit), |text, doubt| text + doubt.1))
     }
 
     /// The lines of text that its picture leads with.
@@ -242,7 +214,12 @@ impl Outcome {
             rough(self.budget.second_order().divergence_fraction()),
             rough(self.budget.second_order().current_weighted_angle()),
         );
-        vec![self.summary.headline().swap_remove(0), quality, published]
+        let caution = match (&self.unsupported, &self.members) {
+            (Some(reason), _) => Some(format!("Do not quote: {reason}.")),
+            (None, None) => Some("The bars are numerical. The model's error is missing.".into()),
+            (None, Some(_)) => None,
+        };
+        [self.summary.headline().swap_remove(0)].into_iter().chain(caution).chain([quality, published]).collect()
     }
 
     /// Field lines over the magnetogram, and the observed horizontal field beside the fitted one.

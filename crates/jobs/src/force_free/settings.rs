@@ -20,7 +20,7 @@ const NOISE: f64 = 250.0;
 const PULL_PER_PIXEL: f64 = 0.3;
 
 /// The reach where lengths have no unit, as a share of the narrower side.
-const REACH_OF_SIDE: f64 = 1.0 / 6.0;
+const REACH_OF_SIDE: f64 = 0.4;
 
 /// The part of a magnetogram to use, and the box above it.
 #[derive(Debug, Clone, PartialEq)]
@@ -28,6 +28,8 @@ pub(super) struct Extent {
     pub window: [Range<usize>; 2],
     pub bin: usize,
     pub height: usize,
+    /// Before binning, if it is known.
+    pub pixel_in_mm: Option<f64>,
 }
 
 #[derive(Debug, Clone, PartialEq)]
@@ -39,6 +41,7 @@ pub(super) struct Settings {
     pub reach: f64,
     pub noise: f64,
     pub steps: usize,
+    pub tolerance: f64,
     pub errors: bool,
     pub confidence: bool,
     units: Units,
@@ -77,6 +80,7 @@ impl Settings {
             pull: fitting.pull.unwrap_or(pull),
             noise: fitting.noise.unwrap_or(map.map_or(0.0, |_| NOISE)),
             steps: fitting.steps.unwrap_or(ForceFree::DEFAULT_STEPS),
+            tolerance: fitting.tolerance.unwrap_or(ForceFree::DEFAULT_TOLERANCE),
             errors: extras.is_some_and(|map| map.errors.is_some()),
             confidence: extras.is_some_and(|map| map.confidence.is_some()),
             units,
@@ -88,6 +92,7 @@ impl Settings {
         ForceFree::new(self.pull / self.length)
             .reach(self.reach * self.length)
             .smoothing(self.smoothing)
+            .tolerance(self.tolerance)
             .most_steps(self.steps)
     }
 
@@ -106,14 +111,22 @@ impl Settings {
             "bin": extent.map(|extent| extent.bin), "height": extent.map(|extent| extent.height),
             "window": extent.map(Extent::window_text),
             "smoothing": self.smoothing, "pull": self.pull, "reach": self.reach, "length_unit": self.length_unit(),
-            "noise": self.noise, "steps": self.steps, "error_maps": self.errors, "confidence_map": self.confidence,
+            "noise": self.noise, "steps": self.steps, "fit_tolerance": self.tolerance,
+            "error_maps": self.errors, "confidence_map": self.confidence,
         })
     }
 }
 
 impl Extent {
     fn new(map: &VectorMap, fitting: &Fitting, pixel_in_mm: Option<f64>) -> Result<Self> {
-        let shape: [usize; 2] = map.field[2].dim().into();
+        let whole: [usize; 2] = map.field[2].dim().into();
+        let shape = fitting.common_shape.unwrap_or(whole);
+        if shape[0] > whole[0] || shape[1] > whole[1] {
+            return Err(Failure::data(format!(
+                "the map has {} x {} pixels, fewer than the {} x {} of the series' box; start the series again with it",
+                whole[0], whole[1], shape[0], shape[1]
+            )));
+        }
         let window = fitting.window.map_or(shape.map(|pixels| 0..pixels), |window| window.within(shape));
         for ((axis, range), pixels) in ["x", "y"].into_iter().zip(&window).zip(shape) {
             if range.end > pixels || (range.is_empty() && pixels > 0) {
@@ -124,6 +137,10 @@ impl Extent {
                 )));
             }
         }
+        let window = [0, 1].map(|axis| {
+            let margin = (whole[axis] - shape[axis]) / 2;
+            window[axis].start + margin..window[axis].end + margin
+        });
         let narrowest = window[0].len().min(window[1].len());
         let suited = pixel_in_mm.map_or(1, |pixel| ((PIXEL_MM / pixel) as usize).min(narrowest / FEWEST_PIXELS));
         let bin = fitting.bin.unwrap_or(suited.max(1));
@@ -133,7 +150,7 @@ impl Extent {
             )));
         }
         // The default height is that of a potential extrapolation.
-        Ok(Self { window, bin, height: fitting.height.unwrap_or(narrowest / bin) })
+        Ok(Self { window, bin, height: fitting.height.unwrap_or(narrowest / bin), pixel_in_mm })
     }
 
     pub(super) fn shape(&self) -> [usize; 3] {

@@ -1,15 +1,16 @@
 """The inputs and the keywords of a force-free fit, as the native module takes them."""
 
 import contextlib
+import inspect
 import os
 import tempfile
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any, TypeAlias
 
 import numpy as np
 
-from . import _arrays, _extras, _files, _idl, _magnetogram, _options
+from . import _arrays, _extras, _files, _idl, _magnetogram, _options, _records
 from ._arrays import Array
 from ._frame import Frame
 from ._options import Ranges, Reading, Source
@@ -30,8 +31,13 @@ class Fitting:
     reach: float | None
     noise: float | None
     steps: int | None
+    fit_tolerance: float | None
     error_maps: bool
     spread: bool
+    #: Whether the budget is what is wanted, so that it may be of a part of the field.
+    for_budget: bool = False
+    #: The pixels, about the centre, that the frames of a series have in common.
+    common_shape: tuple[int, int] | None = None
 
 
 @dataclass(frozen=True)
@@ -56,6 +62,7 @@ def fitting(
     reach: Any = None,
     noise: Any = None,
     steps: int | None = None,
+    fit_tolerance: float | None = None,
     error_maps: bool = True,
     spread: bool = True,
 ) -> Fitting:
@@ -74,6 +81,7 @@ def fitting(
         reach=number(reach, "Mm"),
         noise=number(noise, "G"),
         steps=count(steps, "steps"),
+        fit_tolerance=number(fit_tolerance, ""),
         error_maps=bool(error_maps),
         spread=bool(spread),
     )
@@ -81,15 +89,16 @@ def fitting(
 
 def for_budget(force_free: bool, options: dict[str, Any]) -> Fitting | None:
     """Takes the settings of a fit out of a budget's further keywords. Only a force-free one may have them."""
-    keywords = {name: options.pop(name) for name in Fitting.__dataclass_fields__ if name in options}
+    keywords = {name: options.pop(name) for name in inspect.signature(fitting).parameters if name in options}
     if keywords and not force_free:
         raise TypeError(f"{next(iter(keywords))} is a setting of a fit to a vector magnetogram; give force_free=True")
-    return fitting(**keywords) if force_free else None
+    return replace(fitting(**keywords), for_budget=True) if force_free else None
 
 
 @contextlib.contextmanager
 def given(data: Any, reading: Reading, threads: int | None) -> Iterator[Given]:
     """Any of the forms that a vector magnetogram or a cube may take."""
+    data = _records.one_record(data)
     if _options.is_source(data) and not _is_read_by_python(_options.source(data)):
         yield _options.source(data), reading, None
     elif (maps := _named_maps(data)) is None:
@@ -98,7 +107,7 @@ def given(data: Any, reading: Reading, threads: int | None) -> Iterator[Given]:
     elif any(map(_is_sunpy, maps.values())):
         # Through files, so that the headers are read and compared by the same rules as any others.
         with tempfile.TemporaryDirectory() as folder:
-            yield _saved(maps, folder), reading, "the SunPy maps"
+            yield _saved(maps, folder), reading, (isinstance(data, _records.Record) and data.name) or "the SunPy maps"
     else:
         yield _of_arrays(maps), reading
 

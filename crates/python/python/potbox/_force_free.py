@@ -48,6 +48,18 @@ class ForceFree(Cube):
         """The settings of the fit, with the defaults filled in."""
         return dict(self._fit()["settings"])
 
+    @property
+    def spread_parts(self) -> dict[str, dict[str, float]] | None:
+        """For the free energy, H and Hj, the half-width that each cause gives to the spread, if there is one."""
+        parts = self._fit()["spread_parts"]
+        return None if parts is None else {name: dict(of) for name, of in parts.items()}
+
+    @property
+    def unsupported(self) -> str | None:
+        """Why the data cannot support a value, or None if they can."""
+        reason: str | None = self._fit()["unsupported"]
+        return reason
+
     def plot(self, level: int | None = None, *, threads: int | None = None) -> Picture:
         """Field lines, and the observed horizontal field beside the fitted one. With a ``level``, a map of Bz there."""
         if level is not None:
@@ -74,6 +86,7 @@ def force_free(
     reach: Any = None,
     noise: Any = None,
     steps: int | None = None,
+    fit_tolerance: float | None = None,
     error_maps: bool = True,
     spread: bool = False,
     method: str = "high-order",
@@ -104,21 +117,25 @@ def force_free(
     window
         Use only these pixels: two slices, counted before binning.
     smoothing
-        How much currents and their energy cost, 0.004 by default. 0 suits only data that are force-free.
+        How much currents, their twist and their energy cost, 0.004 by default. 0 suits only data that are force-free.
     pull
         The pull towards the observed horizontal field: per Mm, or per pixel if lengths have no unit. The default is
         0.2 per Mm, and 0.3 per pixel for a cube.
     reach
         Currents wider than this are held back by their energy: in Mm, or in pixels if lengths have no unit. The default
-        is 12 Mm, or a sixth of the narrower side.
+        is 30 Mm, or 0.4 of the narrower side.
     noise
-        Pixels weaker than this many gauss are drawn to the potential field. The default is 250, and 0 for a cube.
+        Pixels weaker than this many gauss count as unknown, and at twice that they have a quarter of their weight. The
+        default is 250, and 0 for a cube.
     steps
-        The most steps in each stage of the fit, 1000 by default.
+        The most steps in each stage of the fit, 2000 by default.
+    fit_tolerance
+        The fit has converged when its objective, free energy and helicity have moved by less than this share over the
+        last third of its steps. The default is 0.002.
     error_maps
         Use the error and confidence maps as weights, if there are any.
     spread
-        Repeat the fit with seven other plausible settings, and give each estimate of the budget its ``spread``.
+        Make nine more fits, and give each estimate of the budget its ``spread``: the interval to quote.
     progress
         A function, such as `print`, that is told what is being done about twice a second.
     """
@@ -131,6 +148,7 @@ def force_free(
         reach=reach,
         noise=noise,
         steps=steps,
+        fit_tolerance=fit_tolerance,
         error_maps=error_maps,
         spread=spread,
     )
