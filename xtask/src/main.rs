@@ -3,6 +3,7 @@
 mod accuracy;
 mod bench;
 mod calibrate;
+mod calibrate_fit;
 mod dist;
 mod region;
 mod report;
@@ -22,6 +23,8 @@ enum Task {
     Accuracy(accuracy::Options),
     /// Check the error bars of the budget on seeded fields with known answers
     Calibrate(calibrate::Options),
+    /// Check the force-free fit and its spread on seeded equilibria, seen as HMI would see them
+    CalibrateFit(calibrate_fit::Options),
     /// Time potbox beside MKL, SciPy and the Python file readers
     Bench(bench::Options),
     /// Build the wheel, the source archive and the command, as a release would publish them
@@ -36,6 +39,7 @@ fn main() -> std::process::ExitCode {
         Task::ReproduceTables(options) => tables::run(&options),
         Task::Accuracy(options) => accuracy::run(&options),
         Task::Calibrate(options) => calibrate::run(&options),
+        Task::CalibrateFit(options) => calibrate_fit::run(&options),
         Task::Bench(options) => bench::run(&options),
         Task::Dist(options) => dist::run(&options),
         Task::PeakMemory(options) => bench::memory::run(&options),

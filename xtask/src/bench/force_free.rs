@@ -23,6 +23,7 @@ use crate::report::{Table, Targets, median, short};
 const HEIGHT: usize = 256;
 const BIN: usize = 4;
 const ROUNDS: usize = 5;
+const WHOLE_ROUNDS: usize = 3;
 
 #[derive(clap::Args)]
 #[group(id = "force-free")]
@@ -45,6 +46,8 @@ pub fn run(options: &Options, targets: &mut Targets) -> Result<()> {
     let python = environment(&["pyAMaFiL"])?;
     let columns = ["Threads", "pyAMaFiL", "potbox", "Ratio", "Target", "With the budget", "Ratio", "Angles", "Ediv/E"];
     let mut table = Table::new(String::new(), &columns);
+    let title = "The whole default run, spread included, over that one fit by pyAMaFiL";
+    let mut whole_runs = Table::new(title, &["Threads", "potbox", "Ratio", "Target"]);
     for threads in [1, 2] {
         let pool = rayon::ThreadPoolBuilder::new().num_threads(threads).build()?;
         let runs = pool.install(|| (0..ROUNDS).map(|_| fit(&given, BIN)).collect::<Result<Vec<_>>>())?;
@@ -63,8 +66,12 @@ pub fn run(options: &Options, targets: &mut Targets) -> Result<()> {
             both(|budget| budget.second_order().current_weighted_angle()),
             both(|budget| budget.decomposition().divergence_fraction()),
         ]);
+        let default =
+            median(pool.install(|| (0..WHOLE_ROUNDS).map(|_| default_run(&given)).collect::<Result<Vec<_>>>())?);
+        let target = (threads == 1).then(|| targets.at_most("the default run over pyAMaFiL", default / peer, 0.25));
+        whole_runs.push([threads.to_string(), seconds(default), short(default / peer), target.unwrap_or_default()]);
     }
-    println!("{}", table.markdown());
+    println!("{}\n{}", table.markdown(), whole_runs.markdown());
     Ok(())
 }
 
@@ -100,6 +107,15 @@ fn fit(given: &Given, bin: usize) -> Result<(Outcome, [f64; 2])> {
     })?;
     ensure!(outcome.converged(), "the fit did not converge");
     Ok((outcome, [to_field, start.elapsed().as_secs_f64()]))
+}
+
+/// The seconds of `budget --force-free` with no other flag, from the magnetogram in memory.
+fn default_run(given: &Given) -> Result<f64> {
+    let mut fitting = Fitting::default();
+    fitting.spread = true;
+    let (planning, start) = (Planning::new(Method::default(), Solver::DEFAULT_TOLERANCE), Instant::now());
+    force_free::run(given, &fitting, &planning, &mut |_| ControlFlow::Continue(()))?;
+    Ok(start.elapsed().as_secs_f64())
 }
 
 /// The budget of pyAMaFiL's field for the same map and grid, and its seconds. It is given its potential field.
