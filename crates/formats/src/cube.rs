@@ -6,7 +6,7 @@ use ndarray::{Array3, ArrayView3};
 use potbox_grid::{Centring, Field, Grid, Samples, Units};
 
 use crate::remarks::Remarks;
-use crate::{AxisOrder, time};
+use crate::{AxisOrder, Surface, time};
 
 /// A magnetic field with its units, and an account of how it was read.
 #[derive(Debug, Clone)]
@@ -19,6 +19,7 @@ pub struct Cube {
     pub(crate) vector_potential: Option<Field>,
     pub(crate) velocity: Option<Velocity>,
     pub(crate) periodic: [bool; 3],
+    pub(crate) surface: Option<Surface>,
     /// The file's whole grid, and the nodes or cells of it that were kept.
     pub(crate) cut_from: (Grid, [Range<usize>; 3]),
     pub(crate) units: Units,
@@ -79,6 +80,11 @@ impl Cube {
     /// Which of x, y and z the file or its producer declares periodic. An axis that was cut is not.
     pub fn periodic(&self) -> [bool; 3] {
         self.periodic
+    }
+
+    /// Where on the Sun the box lies, if potbox made the field from a magnetogram.
+    pub fn surface(&self) -> Option<&Surface> {
+        self.surface.as_ref()
     }
 
     /// Gives up the field.
@@ -237,6 +243,8 @@ pub struct InPlace {
     pub time: Option<String>,
     /// As [`Cube::periodic`].
     pub periodic: [bool; 3],
+    /// As [`Cube::surface`].
+    pub surface: Option<Surface>,
     /// As [`Cube::notes`].
     pub notes: Vec<String>,
     /// As [`Cube::warnings`].

@@ -29,6 +29,7 @@
 mod axis_order;
 mod background;
 mod bounds;
+mod card;
 mod component_files;
 mod containers;
 mod conventions;
@@ -43,6 +44,7 @@ mod read;
 mod remarks;
 mod scale;
 mod spacing;
+mod surface;
 mod text;
 mod tiles;
 mod time;
@@ -64,6 +66,7 @@ pub use options::{RawType, ReadOptions};
 pub use read::{read, read_components};
 pub use scale::Scale;
 pub use spacing::Spacing;
+pub use surface::Surface;
 pub use text::decode as decode_text;
 pub use time::normalise as tidy_time;
 pub use writers::{

@@ -1,4 +1,4 @@
-//! Observation times, as ISO 8601 text. The clock reading is kept: no time scale or zone is converted.
+//! Observation times, as ISO 8601 text. The clock reading is kept: only [`in_utc`] converts a time scale.
 
 use crate::text::one_line;
 
@@ -21,6 +21,16 @@ pub fn normalise(text: &str) -> Option<String> {
 /// `text` as `YYYY-MM-DDThh:mm:ss`, if it is a real date.
 pub(crate) fn iso(text: &str) -> Option<String> {
     normalise(text).filter(|time| parse(time).is_some())
+}
+
+/// A date in UTC. One that ends in `TAI`, as JSOC's do, is converted.
+pub(crate) fn in_utc(text: &str) -> Option<String> {
+    /// The years and months from which TAI was one more second ahead, after 29 in 1995.
+    const LEAPS: [(i64, i64); 8] =
+        [(1996, 1), (1997, 7), (1999, 1), (2006, 1), (2009, 1), (2012, 7), (2015, 7), (2017, 1)];
+    let (seconds, fraction) = parse(text).filter(|_| iso(text).is_some())?;
+    let leaps = LEAPS.iter().filter(|&&(year, month)| days_from_date(year, month, 1) * DAY <= seconds).count();
+    Some(format(if text.ends_with("TAI") { seconds - 29 - leaps as i64 } else { seconds }, fraction))
 }
 
 /// A simulation's clock, without the digits that float32 made up.

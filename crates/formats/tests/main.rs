@@ -21,3 +21,5 @@ mod outputs;
 mod own_grids;
 #[path = "raw.rs"]
 mod raw;
+#[path = "runs.rs"]
+mod runs;

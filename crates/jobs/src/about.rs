@@ -1,7 +1,7 @@
 //! What is known of a field, apart from its values.
 
 use potbox::{Axis, Budget, Centring, FieldView, Grid, Solver, Units};
-use potbox_formats::Output;
+use potbox_formats::{LinesOutput, MapsOutput, Output, Surface};
 use serde_json::{Value, json};
 
 /// The description that every result starts from.
@@ -24,6 +24,8 @@ pub struct About {
     pub time: Option<String>,
     /// Which of x, y and z the input or its producer says are periodic.
     pub declared_periodic: [bool; 3],
+    /// Where on the Sun x and y lie, for a field that was made from a magnetogram.
+    pub surface: Option<Surface>,
     /// What was chosen on good evidence.
     pub notes: Vec<String>,
     /// What was assumed, and reasons to distrust a result.
@@ -41,6 +43,7 @@ impl About {
             spacing_known: true,
             units,
             time: None,
+            surface: None,
             declared_periodic: [false; 3],
             notes: Vec::new(),
             warnings: Vec::new(),
@@ -88,8 +91,21 @@ impl About {
         solver.budget_resampled(field, self.units, self.centring, self.resampling_error)
     }
 
-    /// Adds the units and the time to a file's contents.
+    /// Adds the units, the time and the place on the Sun to a file's contents.
     pub fn label<'a>(&self, output: Output<'a>) -> Output<'a> {
-        self.time.iter().fold(output.units(self.units).centring(self.centring), Output::time)
+        let output = self.surface.iter().fold(output.units(self.units).centring(self.centring), Output::surface);
+        self.time.iter().fold(output, Output::time)
+    }
+
+    /// The same for a file of maps.
+    pub fn label_maps<'a>(&self, output: MapsOutput<'a>) -> MapsOutput<'a> {
+        self.time.iter().fold(self.surface.iter().fold(output.units(self.units), MapsOutput::surface), MapsOutput::time)
+    }
+
+    /// The same for a file of lines.
+    pub fn label_lines<'a>(&self, output: LinesOutput<'a>) -> LinesOutput<'a> {
+        self.time
+            .iter()
+            .fold(self.surface.iter().fold(output.units(self.units), LinesOutput::surface), LinesOutput::time)
     }
 }

@@ -149,12 +149,14 @@ impl Reading {
     /// Where that field lies, with its description, if it needs no copy.
     pub fn locate(&self, name: String, dataset: &Dataset) -> Result<Option<(About, InPlace)>> {
         Ok(dataset.locate(&self.options())?.map(|found| {
-            let InPlace { spacing_known, time, periodic: declared_periodic, notes, warnings, .. } = found.clone();
+            let InPlace { spacing_known, time, periodic: declared_periodic, surface, notes, warnings, .. } =
+                found.clone();
             (
                 About {
                     spacing_known,
                     time,
                     declared_periodic,
+                    surface,
                     notes,
                     warnings,
                     ..About::new(name, found.grid, found.units)
@@ -290,6 +292,7 @@ impl Input {
             resampling_error: cube.resampling_error(),
             spacing_known: cube.spacing_known(),
             declared_periodic: cube.periodic(),
+            surface: cube.surface().cloned(),
             time: cube.time().map(String::from),
             notes: cube.notes().to_vec(),
             warnings: cube.warnings().to_vec(),

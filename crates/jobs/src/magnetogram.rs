@@ -2,7 +2,7 @@
 
 use potbox::ndarray::{Array2, ArrayView2, Axis, Slice, s};
 use potbox::{FieldUnit, Units};
-use potbox_formats::Spacing;
+use potbox_formats::{Spacing, Surface};
 use potbox_models::{DecayIndex, Extrapolation};
 
 use crate::about::About;
@@ -47,6 +47,8 @@ pub struct Magnetogram {
     pub units: Units,
     /// The observation time.
     pub time: Option<String>,
+    /// Where on the Sun the pixels lie.
+    pub surface: Option<Surface>,
     /// What the reader applied.
     pub notes: Vec<String>,
     /// What the reader assumed or could not apply.
@@ -56,8 +58,8 @@ pub struct Magnetogram {
 impl Magnetogram {
     /// A map of which nothing else is known.
     pub fn new(values: Array2<f64>, units: Units) -> Self {
-        let (name, pixel, time, notes, warnings) = Default::default();
-        Self { name, values, pixel, units, time, notes, warnings }
+        let (name, pixel, time, surface, notes, warnings) = Default::default();
+        Self { name, values, pixel, units, time, surface, notes, warnings }
     }
 
     /// Reads a file, or takes a model's bottom face. `field_unit` takes the place of the file's, and where pixels differ
@@ -87,7 +89,16 @@ impl Magnetogram {
                             .into(),
                     );
                 }
-                Ok(Self { name, values: map.into_values(), pixel, units, time, notes, warnings })
+                Ok(Self {
+                    name,
+                    surface: map.surface(),
+                    values: map.into_values(),
+                    pixel,
+                    units,
+                    time,
+                    notes,
+                    warnings,
+                })
             }
             Source::Model(_) => {
                 let input = Reading::default().field(source, Need::NOTHING)?;
@@ -123,6 +134,7 @@ impl Magnetogram {
 
         let mut about = About::new(self.name.clone(), plan.grid()?, self.units);
         (about.time, about.notes, about.warnings) = (self.time.clone(), self.notes.clone(), self.warnings.clone());
+        about.surface = self.surface.as_ref().map(|surface| surface.scaled(self.pixel.unwrap_or([1.0; 2])));
         if self.pixel.is_none() {
             about.notes.push("the pixel size is not given, so lengths are in pixels; give it with --spacing".into());
         }

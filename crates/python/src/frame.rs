@@ -1,7 +1,7 @@
 //! The description of a field on its way to and from Python, and the parsers that Python borrows.
 
 use potbox::{Axis, FieldUnit, Gauge, Grid, Units};
-use potbox_formats::Spacing;
+use potbox_formats::{Spacing, Surface};
 use potbox_jobs::about::About;
 use potbox_jobs::report::Report;
 use pyo3::prelude::*;
@@ -28,6 +28,7 @@ pub struct Frame {
     field_unit: Option<String>,
     time: Option<String>,
     declared_periodic: [bool; 3],
+    surface: Option<String>,
     notes: Vec<String>,
     warnings: Vec<String>,
 }
@@ -44,7 +45,7 @@ impl Frame {
         (about.spacing_known, about.time) = (self.spacing_known, self.time);
         (about.centring, about.resampling_error) = (parse(&self.centring)?, self.resampling_error);
         (about.notes, about.warnings) = (self.notes, self.warnings);
-        about.declared_periodic = self.declared_periodic;
+        (about.declared_periodic, about.surface) = (self.declared_periodic, parse_if_given(&self.surface)?);
         Ok(about)
     }
 }
@@ -55,6 +56,7 @@ pub fn to_json(about: &About, more: Value) -> String {
     let own = json!({
         "origin": about.grid.origin(), "spacing_known": about.spacing_known, "in_cells": in_cells,
         "resampling_error": about.resampling_error, "declared_periodic": about.declared_periodic,
+        "surface": about.surface.as_ref().map(Surface::to_string),
     });
     about.record([own, more]).to_string()
 }
@@ -94,4 +96,10 @@ pub fn parse_gauge(text: &str) -> PyResult<String> {
 #[pyfunction]
 pub fn tidy_time(text: &str) -> Option<String> {
     potbox_formats::tidy_time(text)
+}
+
+/// The FITS header of an image with this first pixel and this step, on a frame's surface.
+#[pyfunction]
+pub fn header(surface: &str, origin: [f64; 2], step: [f64; 2]) -> PyResult<String> {
+    parse(surface).map(|surface: Surface| surface.header(origin, step))
 }

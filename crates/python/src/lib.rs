@@ -30,7 +30,7 @@ mod native {
     #[pymodule_export]
     use crate::force_free::{draw_force_free, force_free};
     #[pymodule_export]
-    use crate::frame::{crop, describe, parse_field_unit, parse_gauge, parse_spacing, tidy_time};
+    use crate::frame::{crop, describe, header, parse_field_unit, parse_gauge, parse_spacing, tidy_time};
     #[pymodule_export]
     use crate::lines::{draw_maps, survey, trace, write_lines, write_maps};
     #[pymodule_export]

@@ -6,7 +6,7 @@ use potbox_jobs::source::Source;
 use potbox_models::Model;
 
 pub const INPUT: &str = "A file, three component files as BX,BY,BZ, or model:NAME";
-pub const OUTPUT: &str = "The file to write: .npz, .nc, .vti, .vtr or, for B alone, .npy";
+pub const OUTPUT: &str = "The file to write: .npz, .nc, .vti, .vtr, .fits or, for B alone, .npy";
 
 pub fn source() -> impl TypedValueParser<Value = Source> {
     OsStringValueParser::new().try_map(|text| Source::parse(&text))

@@ -53,6 +53,7 @@ fn of_cube(Input { mut about, field, layout, .. }: Input, console: &Console) -> 
 
     let text = |key: &str| layout[key].as_str();
     let texts = |key: &str| layout[key].as_array().into_iter().flatten().flat_map(|text| text.as_str());
+    let kept = |keyword| about.surface.as_ref()?.keyword(keyword);
     let others: Vec<&str> = texts("other_fields").collect();
     let resampled = (about.centring != Centring::Nodes).then_some(about.resampling_error);
     let report = Report::about(&about)
@@ -67,7 +68,10 @@ fn of_cube(Input { mut about, field, layout, .. }: Input, console: &Console) -> 
         .row_if("Written by", text("potbox_version").map(|version| format!("potbox {version}")))
         .row_if("Method", text("method"))
         .row_if("Settings", text("settings"))
-        .row_if("Gauge", text("gauge"));
+        .row_if("Gauge", text("gauge"))
+        .row_if("Magnetogram", kept("SRCFILE"))
+        .row_if("HARP", kept("HARPNUM"))
+        .row_if("NOAA region", kept("NOAA_AR"));
     let report = with_applied(report, texts("applied"))
         .gap()
         .row_if(
@@ -78,7 +82,7 @@ fn of_cube(Input { mut about, field, layout, .. }: Input, console: &Console) -> 
         .row("Divergence", format!("{} as the mean fractional flux of a cell", rough(divergence)));
     let measures = json!({
         "origin": about.grid.origin(), "net_flux": scale * flux.net(), "flux_imbalance": flux.imbalance(),
-        "fractional_flux": divergence, "resampling_error": resampled,
+        "fractional_flux": divergence, "resampling_error": resampled, "magnetogram": kept("SRCFILE"),
     });
     console.result(&about, &about.record([layout, measures]), report)
 }

@@ -40,6 +40,11 @@ pub(crate) fn catalogue(input: &Input) -> Result<Catalogue<'static>, Error> {
         } else if data_bytes > 0 && (start == 0 || header.get_string("XTENSION") == Some("IMAGE")) {
             Some(Variable::new(name, &shape, kind, Flat::new(input, data_start, NumberType { kind, big_endian: true })))
         } else {
+            if header.get_string("XTENSION") == Some("BINTABLE")
+                && catalogue.attributes.text("origin") == Some("potbox")
+            {
+                add_columns(&mut catalogue, &attributes, input, data_start, &shape)?;
+            }
             None
         };
         if let Some(mut variable) = variable {
@@ -66,6 +71,39 @@ pub(crate) fn catalogue(input: &Input) -> Result<Catalogue<'static>, Error> {
         }
     }
     Ok(catalogue)
+}
+
+/// The columns of a table that potbox wrote, each of text or of float64. They come before the images of the same names.
+fn add_columns(
+    catalogue: &mut Catalogue,
+    header: &Attributes,
+    input: &Input,
+    start: u64,
+    shape: &[usize],
+) -> Result<(), Error> {
+    let bad = || Error::damaged("a table's columns do not fit it");
+    let (&[rows @ (1..), width], mut at) = (shape, 0_usize) else { return Err(bad()) };
+    for n in (1..).take_while(|n| header.has(&format!("tform{n}"))) {
+        let text = |keyword: &str| header.text(&format!("{keyword}{n}"));
+        let (name, form) = text("ttype").zip(text("tform")).ok_or_else(bad)?;
+        let count: usize = form.strip_suffix(['A', 'D']).and_then(|count| count.parse().ok()).ok_or_else(bad)?;
+        let bytes = count.saturating_mul(if form.ends_with('D') { 8 } else { 1 });
+        let offset = start + at as u64;
+        at = Some(at.saturating_add(bytes)).filter(|&end| end <= width).ok_or_else(bad)?;
+        if form.ends_with('A') {
+            let mut text = vec![0; bytes];
+            input.read_at(offset, &mut text).map_err(Error::reading)?;
+            catalogue.attributes.add_text(name, &String::from_utf8_lossy(&text));
+            continue;
+        }
+        let columns = text("tdim").and_then(|plane| plane.strip_prefix('(')?.split(',').next()?.parse().ok());
+        let shape = columns.filter(|&nx: &usize| nx > 0).map_or([rows, 1, count], |nx| [rows, count / nx, nx]);
+        let source = Flat::new(input, offset, NumberType { kind: Kind::F64, big_endian: true });
+        let mut variable = Variable::new(name, &shape, Kind::F64, source.in_records(bytes as u64, width as u64));
+        variable.name_dimensions(&shape, ["z", "y", "x"].map(String::from).into_iter().filter(|_| columns.is_some()));
+        catalogue.variables.insert(0, variable);
+    }
+    Ok(())
 }
 
 fn extension_follows(input: &Input, at: u64) -> bool {

@@ -5,7 +5,7 @@ use potbox_grid::{Centring, FieldUnit, LengthUnit};
 use crate::containers::attributes::Attributes;
 use crate::containers::catalogue::{Catalogue, Variable};
 use crate::remarks::Remarks;
-use crate::{AxisOrder, Error, ReadOptions};
+use crate::{AxisOrder, Error, ReadOptions, Surface};
 
 /// A standard or a producer. Each is shown every file, and leaves alone those that are not its own.
 ///
@@ -94,6 +94,7 @@ pub(crate) struct Description {
     pub(crate) velocity_unit: Option<&'static str>,
     /// The format version of a file that potbox wrote.
     pub(crate) format_version: Option<u32>,
+    pub(crate) surface: Option<Surface>,
     pub(crate) remarks: Remarks,
 }
 

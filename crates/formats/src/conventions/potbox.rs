@@ -23,6 +23,15 @@ impl Convention for Potbox {
 
     fn describe(&self, subject: &Subject, description: &mut Description) -> Result<(), Error> {
         description.format_version = format_version(subject.catalogue)?;
+        if let Some(text) = subject.catalogue.attributes.text("solar_wcs") {
+            if subject.options.spacing.is_some() || subject.options.length_scale.is_some() {
+                description
+                    .remarks
+                    .note("dropped the field's place on the Sun, which belongs to the file's own lengths");
+            } else {
+                description.surface = Some(text.parse()?);
+            }
+        }
         let is_b = subject.first().leaf().starts_with('b');
         if let Some(text) =
             subject.catalogue.attributes.text("centring").filter(|_| description.format_version.is_some() && is_b)

@@ -118,6 +118,7 @@ impl<'c, 'a> Job<'_, 'c, 'a> {
             potential,
             velocity,
             periodic: self.periodic(&plan),
+            surface: description.surface.clone(),
             cut_from: (plan.whole, plan.cut.kept.clone().map(|range| range.start..range.end + more)),
             units: Units::new(plan.length_unit, field_unit),
             time: description.time.clone(),
@@ -160,6 +161,7 @@ impl<'c, 'a> Job<'_, 'c, 'a> {
             units: Units::new(plan.length_unit, field_unit),
             time: description.time.clone(),
             periodic: self.periodic(&plan),
+            surface: description.surface.clone(),
             notes: remarks.notes,
             warnings: remarks.warnings,
         }))

@@ -16,10 +16,13 @@ use crate::containers::{fits, foreign};
 use crate::conventions::{list, times};
 use crate::error::without_panics;
 use crate::remarks::Remarks;
-use crate::{Error, ReadOptions, text, unit_text};
+use crate::surface::{NUMBERS, Surface, spelt};
+use crate::{Error, ReadOptions, text, time, unit_text};
 
 /// An image with more planes than this is a cube.
 const MAX_LAYERS: usize = 16;
+/// An attribute that no FITS keyword can be.
+const FILE_NAME: &str = "file name";
 const CUBE_HINT: &str = "if it holds a cube, give it to `potbox solve` or `potbox budget`";
 
 /// An image of the field on the photosphere.
@@ -64,6 +67,24 @@ impl Magnetogram {
     /// kind, which is Carrington's for a SHARP.
     pub fn heliographic_at(&self, pixel: [f64; 2]) -> Option<[f64; 2]> {
         self.placement.on_the_sun(pixel)
+    }
+
+    /// Where the map lies on the Sun, with x and y as the indices of [`Magnetogram::values`], and how it was observed.
+    pub fn surface(&self) -> Option<Surface> {
+        let mut surface = self.placement.surface()?;
+        let utc = |keywords: &[&str]| keywords.iter().find_map(|keyword| time::in_utc(self.text(keyword)?));
+        // A date with no time of day has that under another keyword.
+        let start = utc(&["DATE-OBS", "DATE_OBS"]).filter(|date| !date.ends_with("T00:00:00"));
+        let texts = [
+            ("DATE-OBS", start.or_else(|| utc(&["T_OBS", "T_REC"])).or_else(|| time::iso(self.time()?))),
+            ("DATE-AVG", utc(&["DATE-AVG", "T_OBS"])),
+            ("T_REC", self.text("T_REC").map(String::from)),
+            ("SRCFILE", self.text(FILE_NAME).map(String::from)),
+        ];
+        let numbers = NUMBERS.into_iter().filter(|name| !name.starts_with("CRVAL"));
+        let numbers = numbers.map(|name| (name, self.number(name).and_then(spelt)));
+        surface.values.extend(texts.into_iter().chain(numbers).filter_map(|(name, value)| Some((name, value?))));
+        Some(surface)
     }
 
     /// The region's numbers, its place on the disc, and the quality of the observation.
@@ -162,6 +183,7 @@ pub(super) fn images(path: &Path) -> Result<Catalogue<'static>, Error> {
         return Err(Error::Unsupported(format!("the file is not a FITS magnetogram; {CUBE_HINT}")));
     }
     let mut catalogue = fits::catalogue(&input)?;
+    catalogue.attributes.add_text(FILE_NAME, &path.file_name().unwrap_or_default().to_string_lossy());
     list::prepare(&mut catalogue, &ReadOptions::default())?;
     Ok(catalogue)
 }

@@ -9,6 +9,7 @@ use crate::conventions::fits_wcs::{
     Steps, is_heliographic, is_on_the_sky, megametres_per_radian, norm, radians_in, solar_radius, warn_of_unheeded,
 };
 use crate::remarks::Remarks;
+use crate::surface::{Surface, spelt};
 
 /// A pixel size that varies more than this over the map is worth a warning.
 const MAX_VARIATION: f64 = 0.1;
@@ -47,6 +48,8 @@ pub(super) struct Placement {
     reference: [f64; 2],
     projection: Projection,
     globe: Option<Globe>,
+    /// `CTYPE` and `CRVAL`, in degrees, to the west and the north, as the standard would have them.
+    world: Option<[(String, f64); 2]>,
     /// The length of a step of 1.
     scale: Option<(f64, LengthUnit)>,
     /// The stored axes that become x and y, and whether each is reversed.
@@ -74,6 +77,7 @@ impl Placement {
             reference,
             projection: Projection::Faithful,
             globe: None,
+            world: None,
             scale: None,
             upright: [(0, false), (1, false)],
         };
@@ -119,6 +123,28 @@ impl Placement {
         let [front, west, north] = [y.cos() * x.cos(), y.cos() * x.sin(), y.sin()];
         let place = [globe.longitude + west.atan2(front * cos - north * sin), (front * sin + north * cos).asin()];
         place.iter().all(|angle| angle.is_finite()).then(|| place.map(f64::to_degrees))
+    }
+
+    /// The map's WCS over the indices of the upright map, if it is one of the Sun's surface or of the sky around it.
+    pub(super) fn surface(&self) -> Option<Surface> {
+        let [(west, longitude), (north, latitude)] = self.world.clone().filter(|_| self.scale.is_some())?;
+        let matrix @ [[a, b], [c, d]] =
+            self.matrix.map(|row| self.upright.map(|(axis, reversed)| if reversed { -row[axis] } else { row[axis] }));
+        let [x, mut y] = self.offset(self.stored([0.0; 2]));
+        if let Projection::Plate(offset) | Projection::EqualArea { offset, .. } = self.projection {
+            y += offset;
+        }
+        let reference = [b * y - d * x, c * x - a * y].map(|index| index / (a * d - b * c));
+        let values = vec![
+            ("CTYPE1", west),
+            ("CTYPE2", north),
+            ("CUNIT1", "deg".into()),
+            ("CUNIT2", "deg".into()),
+            ("CRVAL1", spelt(longitude)?),
+            ("CRVAL2", spelt(latitude)?),
+        ];
+        let matrix = matrix.map(|row| row.map(f64::to_degrees));
+        reference.iter().all(|index| index.is_finite()).then_some(Surface { reference, matrix, values })
     }
 
     pub(super) fn is_carrington(&self) -> bool {
@@ -246,6 +272,21 @@ impl Placement {
         {
             remarks.warn(format!("ignored LONPOLE = {pole}, so north may not be along y"));
         }
+        let code = match north.code() {
+            _ if in_sines => "CEA",
+            "" if is_on_the_sky(kind) => "TAN",
+            "" => "CAR",
+            code => code,
+        };
+        let family = if is_on_the_sky(kind) { "HP" } else { &kind[..2] };
+        // Without a projection's code the latitude is an offset, which `surface` puts in the reference point.
+        let latitude = if in_sines || (north.code().is_empty() && family != "HP") { 0.0 } else { reference[1] };
+        self.world = (["HP", "HG", "CR"].contains(&family) && kind == west.kind).then(|| {
+            [
+                (format!("{family}LN-{code}"), reference[0].to_degrees()),
+                (format!("{family}LT-{code}"), latitude.to_degrees()),
+            ]
+        });
         if is_on_the_sky(kind) {
             return self.check_foreshortening(reference, solar_radius(header), remarks);
         }

@@ -8,6 +8,7 @@ use super::magnetogram::{Magnetogram, image_of, images, read_image, read_magneto
 use super::placement::Placement;
 use super::region::Region;
 use super::segment::{ANGLES, CARTESIAN, LINE_OF_SIGHT, LOCAL, Name, STRENGTH};
+use crate::containers::catalogue::Catalogue;
 use crate::error::{Error, without_panics};
 
 /// `conf_disambig` is 90 where the azimuth was annealed in strong field, and 50 or less where it is a guess.
@@ -139,7 +140,9 @@ pub fn read_vector_magnetogram(paths: [impl AsRef<Path>; 3]) -> Result<Option<Ve
 
 /// The record in a file that has an extension for each component.
 fn in_one_file(path: &Path) -> Result<Option<VectorMagnetogram>, Error> {
-    let Ok(catalogue) = images(path) else { return Ok(None) };
+    // potbox's own cubes come with the maps of their bottom plane.
+    let is_a_cube = |catalogue: &Catalogue| catalogue.attributes.has("potbox_version");
+    let Some(catalogue) = images(path).ok().filter(|catalogue| !is_a_cube(catalogue)) else { return Ok(None) };
     let read = |segment: &str, is_component| {
         let image = image_of(&catalogue, segment)?;
         Some((format!("the extension {}", image.name), read_image(&catalogue, image, "", is_component)))

@@ -3,6 +3,8 @@
 use ndarray::{ArrayView2, ArrayView3};
 use potbox_grid::{Axis, Units};
 
+use crate::Surface;
+
 pub(super) const AXIS_NAMES: [&str; 3] = ["x", "y", "z"];
 
 /// Where an array's values sit along one axis.
@@ -95,6 +97,7 @@ pub(super) struct Labels {
     pub(super) units: Units,
     pub(super) time: Option<String>,
     pub(super) settings: Option<String>,
+    pub(super) surface: Option<Surface>,
     /// Records that come before those.
     pub(super) others: Vec<(&'static str, String)>,
 }
@@ -114,6 +117,7 @@ impl Labels {
             ("field_unit", self.units.field().map(|unit| unit.to_string())),
             ("time", self.time.clone()),
             ("settings", self.settings.clone()),
+            ("solar_wcs", self.surface.as_ref().map(Surface::to_string)),
         ];
         let version = ("potbox_version", env!("CARGO_PKG_VERSION").into());
         let known = own.into_iter().filter_map(|(name, text)| Some((name, text?)));

@@ -7,7 +7,7 @@ use potbox_grid::{Axis, Centring, FieldView, Grid, Samples, Units};
 
 use super::contents::{Array, Contents, Labels, Place};
 use super::format::Format;
-use crate::error::Error;
+use crate::{Error, Surface};
 
 /// What to write: a field, and whatever else is known of it. Nothing is copied.
 #[derive(Debug, Clone)]
@@ -32,7 +32,8 @@ impl<'a> Output<'a> {
 
     /// Writes B in the cells between the nodes, or on their faces. The potentials stay on the nodes.
     ///
-    /// VTK and `.npy` files have no place for means over faces, and get B on the nodes. [`check_output_grid`] says so.
+    /// VTK and `.npy` files have no place for means over faces, nor FITS files for any cells, and they get B on the
+    /// nodes. [`check_output_grid`] says so.
     pub fn centring(self, centring: Centring) -> Self {
         Self { centring, samples: self.samples.filter(|samples| samples.centring() == centring), ..self }
     }
@@ -78,6 +79,12 @@ impl<'a> Output<'a> {
     /// Records the units of the grid and the field.
     pub fn units(mut self, units: Units) -> Self {
         self.labels.units = units;
+        self
+    }
+
+    /// Records where on the Sun the box lies.
+    pub fn surface(mut self, surface: &Surface) -> Self {
+        self.labels.surface = Some(surface.clone());
         self
     }
 
@@ -150,13 +157,16 @@ impl<'a> Output<'a> {
 fn format_of(path: &Path) -> Result<Format, Error> {
     Format::of(path).ok_or_else(|| {
         let cause =
-            "the output's name does not give a known format; end it in .npz, .nc, .vti, .vtr or, for B alone, .npy";
+            "the output's name does not give a known format; end it in .npz, .nc, .vti, .vtr, .fits or, for B alone, .npy";
         Error::BadOption(cause.into())
     })
 }
 
 fn centring_in(format: Format, wanted: Centring) -> Centring {
-    if wanted == Centring::Faces && !matches!(format, Format::Npz | Format::Netcdf) { Centring::Nodes } else { wanted }
+    match (format, wanted) {
+        (Format::Fits, _) | (Format::Npy | Format::Vti | Format::Vtr, Centring::Faces) => Centring::Nodes,
+        _ => wanted,
+    }
 }
 
 /// `Ok` if [`write()`] knows the extension of `path`. Call it before long work.
@@ -169,7 +179,7 @@ pub fn check_output_grid(path: impl AsRef<Path>, grid: &Grid, centring: Centring
     let format = format_of(path.as_ref())?;
     format.check_spacing(grid.is_uniform())?;
     let loss = if centring_in(format, centring) != centring {
-        "the output's format has no place for means over faces, so it holds B on the corners of the cells"
+        "the output's format has no place for values that sit as these do, so it holds B on the corners of the cells"
     } else if format == Format::Npy && (centring != Centring::Nodes || !grid.is_uniform()) {
         "a .npy file holds values alone, and does not say where on this grid they sit"
     } else {
@@ -178,7 +188,7 @@ pub fn check_output_grid(path: impl AsRef<Path>, grid: &Grid, centring: Centring
     Ok(Some(format!("{loss}; .npz and .nc files keep the grid as it is")))
 }
 
-/// Writes `.npz`, `.nc`, `.vti` or `.vtr` with everything in `output`, or `.npy` with the field's values alone.
+/// Writes `.npz`, `.nc`, `.fits`, `.vti` or `.vtr` with everything in `output`, or `.npy` with the field's values alone.
 ///
 /// A file at `path` is replaced once the new one is whole, and is left as it was on any failure.
 pub fn write(path: impl AsRef<Path>, output: &Output) -> Result<(), Error> {

@@ -5,18 +5,19 @@ use std::path::Path;
 use potbox_grid::output::write_atomically;
 
 use super::contents::{AXIS_NAMES, Array, Contents};
-use super::{netcdf, numpy, vtk};
+use super::{fits, netcdf, numpy, vtk};
 use crate::error::Error;
 
 /// The names that a file takes for its own records, coordinates and dimensions.
 const RESERVED: &str = "spacing format_version potbox_version method gauge centring content plane length_unit \
-                        field_unit time settings bound x_node y_node z_node x_bounds y_bounds z_bounds";
+                        field_unit time settings solar_wcs bound x_node y_node z_node x_bounds y_bounds z_bounds";
 
 #[derive(Debug, Clone, Copy, PartialEq)]
 pub(super) enum Format {
     Npz,
     Npy,
     Netcdf,
+    Fits,
     Vti,
     Vtr,
 }
@@ -27,8 +28,14 @@ pub(super) fn extension(path: &Path) -> String {
 
 impl Format {
     pub(super) fn of(path: &Path) -> Option<Self> {
-        let known =
-            [("npz", Self::Npz), ("npy", Self::Npy), ("nc", Self::Netcdf), ("vti", Self::Vti), ("vtr", Self::Vtr)];
+        let known = [
+            ("npz", Self::Npz),
+            ("npy", Self::Npy),
+            ("nc", Self::Netcdf),
+            ("fits", Self::Fits),
+            ("vti", Self::Vti),
+            ("vtr", Self::Vtr),
+        ];
         known.into_iter().find(|(name, _)| *name == extension(path)).map(|(_, format)| format)
     }
 
@@ -48,6 +55,7 @@ impl Format {
             Self::Npz => numpy::write_npz(file, contents),
             Self::Npy => numpy::write_array(file, &contents.arrays[0]),
             Self::Netcdf => netcdf::write(file, contents),
+            Self::Fits => fits::write(file, contents),
             Self::Vti | Self::Vtr => vtk::write_grid(file, contents, contents.spacing.filter(|_| self == Self::Vti)),
         })
         .map_err(Error::Io)

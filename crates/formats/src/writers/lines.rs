@@ -9,7 +9,7 @@ use potbox_grid::output::write_atomically;
 use super::contents::Labels;
 use super::format::{check_names, extension};
 use super::vtk::{Document, END};
-use crate::error::Error;
+use crate::{Error, Surface};
 
 /// Lines to write, each with the same named values.
 #[derive(Debug, Clone)]
@@ -35,6 +35,12 @@ impl<'a> LinesOutput<'a> {
     /// Records the units of the points and the field.
     pub fn units(mut self, units: Units) -> Self {
         self.labels.units = units;
+        self
+    }
+
+    /// Records where on the Sun the box lies.
+    pub fn surface(mut self, surface: &Surface) -> Self {
+        self.labels.surface = Some(surface.clone());
         self
     }
 

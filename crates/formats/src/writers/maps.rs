@@ -7,7 +7,7 @@ use potbox_grid::{Axis, Units};
 
 use super::contents::{Array, Contents, Labels};
 use super::format::Format;
-use crate::error::Error;
+use crate::{Error, Surface};
 
 /// Maps of field lines to write. They are indexed by the plane's two axes, in the order x, y, z, and may hold NaN.
 #[derive(Debug, Clone)]
@@ -58,6 +58,12 @@ impl<'a> MapsOutput<'a> {
         self
     }
 
+    /// Records where on the Sun the box lies.
+    pub fn surface(mut self, surface: &Surface) -> Self {
+        self.labels.surface = Some(surface.clone());
+        self
+    }
+
     /// Records the observation time, as ISO 8601 where it parses.
     pub fn time(mut self, time: impl AsRef<str>) -> Self {
         self.labels.set_time(time.as_ref());
@@ -72,7 +78,9 @@ impl<'a> MapsOutput<'a> {
 
 fn format_of(path: &Path) -> Result<Format, Error> {
     Format::of(path).filter(|&format| format != Format::Npy).ok_or_else(|| {
-        Error::BadOption("the output's name does not give a format for maps; end it in .npz, .nc, .vti or .vtr".into())
+        Error::BadOption(
+            "the output's name does not give a format for maps; end it in .npz, .nc, .vti, .vtr or .fits".into(),
+        )
     })
 }
 
@@ -81,7 +89,7 @@ pub fn check_maps_output(path: impl AsRef<Path>) -> Result<(), Error> {
     format_of(path.as_ref()).map(drop)
 }
 
-/// Writes `.npz`, `.nc`, `.vti` or `.vtr`. A file at `path` is replaced only once the new one is whole.
+/// Writes `.npz`, `.nc`, `.fits`, `.vti` or `.vtr`. A file at `path` is replaced only once the new one is whole.
 pub fn write_maps(path: impl AsRef<Path>, output: &MapsOutput) -> Result<(), Error> {
     let (format, shape) = (format_of(path.as_ref())?, output.nodes.each_ref().map(Vec::len));
     if shape.contains(&0) {
@@ -104,7 +112,7 @@ pub fn write_maps(path: impl AsRef<Path>, output: &MapsOutput) -> Result<(), Err
     format.write(path.as_ref(), &contents)
 }
 
-fn even_spacing(nodes: &[f64]) -> Option<f64> {
+pub(super) fn even_spacing(nodes: &[f64]) -> Option<f64> {
     let &[first, .., last] = nodes else { return Some(1.0) };
     potbox_grid::is_even(nodes, 1e-6).then(|| (last - first) / (nodes.len() - 1) as f64)
 }

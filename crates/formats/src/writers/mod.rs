@@ -1,9 +1,10 @@
 //! Writing fields, maps and lines, in the format that the file's name asks for.
 //!
-//! `cube` and `maps` say what a file holds, as `contents`. `numpy`, `netcdf` and `vtk` turn that into bytes.
+//! `cube` and `maps` say what a file holds, as `contents`. `numpy`, `netcdf`, `fits` and `vtk` turn that into bytes.
 
 mod contents;
 mod cube;
+mod fits;
 mod format;
 mod lines;
 mod maps;

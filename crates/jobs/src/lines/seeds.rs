@@ -96,27 +96,7 @@ fn rows_in(text: &str) -> Result<Vec<Row>, String> {
         }
     });
     let lines: Vec<&str> = lines.collect();
-    let last = lines.iter().map(|line| without_comment(line)).rfind(|line| line.contains(|c: char| c.is_ascii_digit()));
-    // In `1,5 2,5 3,5` the commas are decimal marks.
-    let is_spaced = |line: &str| line.split_whitespace().filter(|word| word.trim_matches(',') == *word).count() == 3;
-    let unquoted: String = last.unwrap_or_default().split('"').step_by(2).collect();
-    let separator = match ['\t', ';', '|', ','].into_iter().find(|&separator| unquoted.contains(separator)) {
-        Some(',')
-            if is_spaced(&unquoted)
-                && unquoted.matches(',').count() <= 3
-                && !unquoted.contains(char::is_alphabetic) =>
-        {
-            ' '
-        }
-        Some('\t') if unquoted.contains(',') && unquoted.split(",\t").count() > 2 => ',',
-        found => found.unwrap_or(' '),
-    };
-    let separator = if lines.iter().any(|line| line.contains(',')) && separator == ' ' && !unquoted.contains(',') {
-        ','
-    } else {
-        separator
-    };
-
+    let separator = separator_of(&lines);
     let text = lines.join("\n");
     let mut reader = csv::ReaderBuilder::new();
     let reader = reader.has_headers(false).flexible(true).delimiter(separator as u8).from_reader(text.as_bytes());
@@ -128,13 +108,32 @@ fn rows_in(text: &str) -> Result<Vec<Row>, String> {
         let start = start + text.as_bytes()[start..].iter().take_while(|&&byte| byte == b'\n').count();
         line += text.as_bytes()[counted..start].iter().filter(|&&byte| byte == b'\n').count() as u64;
         counted = start;
-        let cells = record.iter().map(|cell| cell.trim().trim_matches(['"', '\'']).trim().to_owned());
+        let cells = record.iter().map(|cell| cell.trim().trim_matches(['"', '\'', ',']).trim().to_owned());
         let cells: Vec<_> = cells.filter(|cell| separator != ' ' || !cell.is_empty()).collect();
         if cells.iter().any(|cell| !cell.is_empty()) {
             rows.push((cells, line));
         }
     }
     Ok(rows)
+}
+
+/// The mark that parts three columns in the most lines.
+fn separator_of(lines: &[&str]) -> char {
+    // In `1,5 2,5 3,5` the commas are decimal marks.
+    let is_spaced = |line: &str| {
+        let words: Vec<_> = without_comment(line).split_whitespace().collect();
+        words.len() == 3 && words.iter().all(|word| number(&word.replace(',', ".")).is_some() && !word.ends_with(','))
+    };
+    let parted_by = |mark: char| {
+        let unquoted = |line: &str| line.split('"').step_by(2).map(|part| part.matches(mark).count()).sum::<usize>();
+        lines.iter().filter(|line| unquoted(line) >= 2 && !(mark == ',' && is_spaced(line))).count()
+    };
+    let (count, mark) = [',', '|', ';', '\t']
+        .map(|mark| (parted_by(mark), mark))
+        .into_iter()
+        .max_by_key(|found| found.0)
+        .unwrap_or_default();
+    if count == 0 { ' ' } else { mark }
 }
 
 /// The places of x, y and z in a heading. A name may have more to it, as in `X (Mm)` or `seed_x`.
@@ -189,6 +188,8 @@ mod tests {
             ",y,x,z\n0,-2,\"1,5\",30\n1,5,4,6\n",
             "1.5 | -2 | 30\n4 | 5 | 6",
             "1.5, -2, 30\n4, 5, 6",
+            "1,5 -2,0 30,0\n4,0 5,0 6,0",
+            "1.5,\t-2,\t30\n4,\t5,\t6",
         ] {
             assert_eq!(seeds_in(text), Ok(vec![[1.5, -2.0, 30.0], [4.0, 5.0, 6.0]]), "{text:?}");
         }

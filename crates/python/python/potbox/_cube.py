@@ -7,7 +7,7 @@ from typing import Any
 
 import numpy as np
 
-from . import _arrays, _dataset, _grids, _native, _options, _picture, _units, _xarray
+from . import _arrays, _dataset, _grids, _native, _options, _picture, _sun, _units, _xarray
 from ._arrays import Array, Values
 from ._frame import Frame, OnGrid, Rows, warn
 
@@ -119,6 +119,15 @@ class Cube(OnGrid):
         """An `xarray.Dataset` of ``bx``, ``by``, ``bz`` and any potentials on the nodes, without a copy."""
         return _xarray.dataset(self._frame, self._values, self._phi, self._a, method=self.method, gauge=self.gauge)
 
+    def to_sunpy(self, level: int = 0) -> dict[str, Any]:
+        """SunPy maps of ``bx``, ``by`` and ``bz`` on the plane of nodes numbered ``level``, above a magnetogram."""
+        return _sun.maps(self._frame, self._frame.coordinates(0), self._frame.coordinates(1), self._planes(level))
+
+    def _planes(self, level: int) -> dict[str, tuple[Array, str | None]]:
+        return {
+            f"b{axis}": (part[:, :, level], self.field_unit) for axis, part in zip("xyz", self._values, strict=True)
+        }
+
     def plot(self, level: int = 0) -> _picture.Picture:
         """A map of Bz on the horizontal plane of nodes numbered ``level``."""
         return _picture.of_plane(self._frame, self._values[2], level)
@@ -181,7 +190,9 @@ def restated(frame: Frame, spacing: Any, field_unit: Any, origin: Any = None) ->
     start = frame.origin if origin is None else tuple(map(float, _units.in_length_unit(origin, frame.length_unit)))
     if len(start) != 3:
         raise ValueError(f"the origin has {len(start)} value(s); give x, y and z")
-    return dataclasses.replace(frame, field_unit=unit, origin=start)
+    return dataclasses.replace(
+        frame, field_unit=unit, origin=start, surface=frame.surface if start == frame.origin else None
+    )
 
 
 def adjusted(cube: Cube, reading: _options.Reading) -> Cube:

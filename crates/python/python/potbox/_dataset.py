@@ -83,7 +83,7 @@ class Variable(_Described):
 
     @property
     def dtype(self) -> str:
-        return np.dtype(self.packed_as if self.is_unpacked else self.values.dtype).str[1:]
+        return str(np.dtype(self.packed_as if self.is_unpacked else self.values.dtype).str[1:])
 
     def part(self, ends: Sequence[tuple[int, int]]) -> Array:
         """The ends leave out any axis of length one."""

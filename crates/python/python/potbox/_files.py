@@ -77,9 +77,9 @@ def write(
     force: bool = False,
     threads: int | None = None,
 ) -> None:
-    """Write a field, a `Cube` or a `Solution` as ``.npz``, ``.nc``, ``.vti``, ``.vtr`` or, for B alone, ``.npy``.
+    """Write a field, a `Cube` or a `Solution` as ``.npz``, ``.nc``, ``.fits``, ``.vti``, ``.vtr`` or ``.npy``.
 
-    B is written on its own grid wherever the format can hold that.
+    B is written on its own grid wherever the format can hold that. A ``.npy`` file holds B alone.
     A cube is written with the potentials that it has. A solution is written with φ, and with A if
     ``vector_potential``. A file that exists is replaced only with ``force``, and only once the new one is whole.
     """

@@ -9,7 +9,7 @@ from typing import Any, TypeAlias
 
 import numpy as np
 
-from . import _native, _units
+from . import _native, _sun, _units
 from ._arrays import Array
 
 #: The labels and values of a report.
@@ -39,6 +39,8 @@ class Frame:
     centring: str = "nodes"
     resampling_error: float = 0.0
     declared_periodic: tuple[bool, ...] = (False, False, False)
+    #: Where on the Sun x and y lie, as a FITS header, if the field was made from a magnetogram.
+    surface: str | None = None
 
     def updated(self, record: Mapping[str, Any]) -> "Frame":
         """With the entries of a JSON object from the native module."""
@@ -53,7 +55,10 @@ class Frame:
             return self
         spacing, unit = _native.parse_spacing(text)
         origin = tuple(start * new / old for start, new, old in zip(self.origin, spacing, self.spacing, strict=True))
-        return dataclasses.replace(self, spacing=tuple(spacing), origin=origin, spacing_known=True, length_unit=unit)
+        surface = self.surface if (tuple(spacing), unit) == (self.spacing, self.length_unit) else None
+        return dataclasses.replace(
+            self, spacing=tuple(spacing), origin=origin, spacing_known=True, length_unit=unit, surface=surface
+        )
 
     def coordinates(self, axis: int) -> Array:
         steps = np.arange(self.shape[axis]) if self.in_cells is None else np.array(self.in_cells[axis])
@@ -147,6 +152,14 @@ class OnGrid:
     def warnings(self) -> tuple[str, ...]:
         """What was assumed, and reasons to distrust the result."""
         return self._frame.warnings
+
+    def to_sky(self, points: Any) -> Any:
+        """Points of shape (..., 3) in a box above a magnetogram, as a heliographic ``SkyCoord``."""
+        return _sun.to_sky(self._frame, points)
+
+    def from_sky(self, points: Any) -> Array:
+        """x, y and z of a ``SkyCoord`` in any frame, of shape (..., 3). A direction alone is on the Sun's surface."""
+        return self._frame.as_length(_sun.from_sky(self._frame, points))
 
     def _rows(self) -> Rows:
         return _native.describe(self._frame)

@@ -54,6 +54,13 @@ class Extrapolation(Cube):
         dataset = super().to_xarray()
         return dataset.assign(decay_index=(("x", "y", "z"), index), critical_height=(("x", "y"), height, unit))
 
+    def _planes(self, level: int) -> dict[str, tuple[Array, str | None]]:
+        index, height = self._decay
+        return super()._planes(level) | {
+            "decay_index": (index[:, :, level], None),
+            "critical_height": (height, self.length_unit),
+        }
+
     def _write(self, path: PathLike, force: bool, threads: int | None) -> None:
         _native.write_extrapolation(os.fsdecode(path), self._frame, self._given(), force, threads)
 

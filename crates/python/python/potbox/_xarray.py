@@ -89,5 +89,10 @@ def dataset(frame: Frame, b: Values, phi: Array | None, a: Values | None, **reco
     if phi is not None:
         variables["phi"] = variable("xyz", phi, "scalar potential", potential_unit)
     axes = {axis: variable(axis, frame.coordinates(index), axis, frame.length_unit) for index, axis in enumerate("xyz")}
-    records |= {"length_unit": frame.length_unit, "field_unit": frame.field_unit, "time": frame.time}
+    records |= {
+        "length_unit": frame.length_unit,
+        "field_unit": frame.field_unit,
+        "time": frame.time,
+        "solar_wcs": frame.surface,
+    }
     return xarray.Dataset(variables, coords=axes, attrs={name: text for name, text in records.items() if text})
