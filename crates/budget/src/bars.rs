@@ -42,6 +42,10 @@ impl Terms {
         fixed[ErrorSource::Quadrature] = ROUNDING * signs.per_energy() * energy;
         fixed[ErrorSource::Divergence] = evidence.precision * signs.moved_by(removed)
             + UNDECIDED * (value - evidence.projected.mean(quantity)).abs();
+        if signs.fewest_nodes() == 3 {
+            // Two cells show nothing of what lies between their nodes.
+            fixed[ErrorSource::Resolution] = signs.per_energy() * energy;
+        }
         let rows = FACTORS.iter().enumerate().filter(|(_, factor)| factor.bar == Bar::of(quantity));
         Self {
             value,

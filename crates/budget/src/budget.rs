@@ -5,7 +5,7 @@ use potbox_metrics::Decomposition;
 
 use crate::estimate::{Estimate, Estimates};
 use crate::measure::Measured;
-use crate::periodicity::faces_match;
+use crate::periodicity::{has_seam, looks_periodic};
 use crate::profiles::HeightProfiles;
 use crate::second_order::SecondOrder;
 use crate::solenoidal::Solenoidal;
@@ -14,8 +14,10 @@ use crate::warning::Warning;
 
 /// The second-order Ediv/E above which the helicity of the field as given is not reliable.
 const DIVERGENCE_LIMIT: f64 = 0.05;
-/// Opposite faces match if they differ by less than this share of the field, or by a few resampling errors.
-const PERIODIC_WITHIN: f64 = 1e-3;
+/// Divergence that carries less than this share of the energy is not worth a remark.
+const SLIGHT_DIVERGENCE: f64 = 0.005;
+/// A resampling can give a solenoidal field an Ediv/E of this many times its error.
+const FROM_RESAMPLING: f64 = 2.0;
 
 /// The energies and helicities of a field B, with Bp its potential field and Bj = B − Bp.
 ///
@@ -29,6 +31,7 @@ pub struct Budget {
     solenoidal: Solenoidal,
     second_order: SecondOrder,
     gauge_helicities: [f64; 6],
+    has_divergence: bool,
     photospheric_flux: f64,
     net_flux: f64,
     flux_imbalance: f64,
@@ -40,6 +43,11 @@ pub struct Budget {
 }
 
 impl Budget {
+    /// The most that neighbouring cells may differ in width. The bars are calibrated up to here.
+    pub const MOST_JUMP: f64 = 12.0;
+    /// The same for the widest and the narrowest cell along an axis.
+    pub const MOST_STRETCH: f64 = 1e4;
+
     pub(crate) fn new(
         field: FieldView,
         measured: &Measured,
@@ -58,7 +66,12 @@ impl Budget {
                 fractional_flux: diagnostics.published_flux,
                 current_weighted_angle: diagnostics.published_sine.min(1.0).asin().to_degrees(),
             },
-            gauge_helicities: evidence.as_given.each(Quantity::Helicity).map(|value| flux_scale.powi(2) * value),
+            gauge_helicities: Face::ALL.map(|face| match grid.is_periodic(face.axis()) {
+                true => f64::NAN,
+                false => flux_scale.powi(2) * evidence.as_given.each(Quantity::Helicity)[face.index()],
+            }),
+            has_divergence: second_order.divergence_fraction() > SLIGHT_DIVERGENCE
+                && decomposition.divergence_fraction() > SLIGHT_DIVERGENCE.max(FROM_RESAMPLING * evidence.resampling),
             photospheric_flux: flux_scale * 0.5 * Quadrature::new(grid, 1).plane(Axis::Z, bottom.view())?,
             net_flux: flux_scale * net_flux.net(),
             flux_imbalance: net_flux.imbalance(),
@@ -69,15 +82,18 @@ impl Budget {
             warnings: Warning::about_potential_field(net_flux, grid),
         };
         budget.add_warnings();
-        let within = PERIODIC_WITHIN.max(5.0 * evidence.resampling).min(0.5);
-        let periodic = Axis::ALL.map(|axis| faces_match(field, axis, within));
-        budget.warnings.extend(periodic.contains(&true).then_some(Warning::Periodic(periodic)));
+        let looks = Axis::ALL.map(|axis| !grid.is_periodic(axis) && looks_periodic(field, axis, evidence.resampling));
+        // With two axes periodic already, the third must keep its faces.
+        let can_gain = grid.faces().count() > 2 && looks.contains(&true);
+        budget.warnings.extend(can_gain.then_some(Warning::Periodic(looks)));
+        let seams = Axis::ALL.into_iter().filter(|&axis| grid.is_periodic(axis) && has_seam(field, axis));
+        budget.warnings.extend(seams.map(Warning::NotPeriodic));
         Ok(budget)
     }
 
     fn add_warnings(&mut self) {
         let (divergence, free) = (self.second_order.divergence_fraction, self.free_energy().value());
-        let is_divergent = divergence > DIVERGENCE_LIMIT;
+        let is_divergent = self.has_divergence && divergence > DIVERGENCE_LIMIT;
         let unresolved = |estimate: Estimate| estimate.value().abs() < estimate.error();
         let any_helicity = |has_sign: fn(&f64) -> bool| self.gauge_helicities.iter().any(has_sign);
         let numerical = self.solenoidal.free_energy().error() + self.solenoidal.0.of(Quantity::PotentialEnergy).error();
@@ -165,7 +181,7 @@ impl Budget {
         ratio(self.relative_helicity().value(), self.photospheric_flux.powi(2))
     }
 
-    /// H in the DeVore gauge that starts from one face.
+    /// H in the DeVore gauge that starts from one face. It is NaN along a periodic axis.
     pub fn helicity_in_gauge(&self, start: Face) -> f64 {
         self.gauge_helicities[start.index()]
     }
@@ -189,6 +205,11 @@ impl Budget {
     /// second-order split.
     pub fn decomposition(&self) -> Decomposition {
         self.decomposition
+    }
+
+    /// Whether Ediv/E is above 0.5%, and not only by the error of second-order differences or of a resampling.
+    pub fn has_divergence(&self) -> bool {
+        self.has_divergence
     }
 
     /// See [`potbox_metrics::fractional_flux`].

@@ -84,6 +84,13 @@ pub struct Estimate {
 }
 
 impl Estimate {
+    /// One whose error has no known parts, and so counts as that of resolution.
+    pub fn new(value: f64, error: f64, unit: &'static str) -> Self {
+        let mut errors = Errors::default();
+        errors[ErrorSource::Resolution] = error;
+        Self { value, errors, unit }
+    }
+
     /// The best value.
     pub fn value(&self) -> f64 {
         self.value
@@ -180,10 +187,7 @@ mod tests {
             (-3e-9, 2.51e-5, "(0.0 ± 2.6)e-5 erg"),
             (0.0, 0.0, "0 ± 0 erg"),
         ] {
-            assert_eq!(
-                Estimate { value, errors: Errors([error, 0.0, 0.0, 0.0, 0.0, 0.0, 0.0]), unit: "erg" }.to_string(),
-                text
-            );
+            assert_eq!(Estimate::new(value, error, "erg").to_string(), text);
         }
     }
 }

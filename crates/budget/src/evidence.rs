@@ -47,6 +47,8 @@ pub(crate) struct Repeats {
     pub higher_degree: InGauges,
     /// The energy of the gradient part in modes that are fine along all three axes, where only noise has much.
     pub finest_gradient: f64,
+    /// The energy of Bj at the scale of a cell.
+    pub unresolved: f64,
     /// The roughness at the faces of B, and of Bj.
     pub field_roughness: f64,
     pub current_roughness: f64,

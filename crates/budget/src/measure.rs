@@ -7,7 +7,7 @@ use potbox_fd_poisson::Poisson;
 use potbox_fd_poisson::helmholtz::potential_of_divergence;
 use potbox_grid::columns::{Integrals, Products, Rule, Scalar, over_box};
 use potbox_grid::stencil::derivatives;
-use potbox_grid::{Differences, Error, FieldView, NormalField, Quadrature, interpolate};
+use potbox_grid::{Differences, Error, Field, FieldView, NormalField, Quadrature, interpolate};
 use potbox_metrics::{Decomposition, Diagnostics, EnergyProfiles};
 use potbox_vecpot::gauges::{Linkings, helicities};
 
@@ -16,6 +16,9 @@ use crate::potential::PotentialSolver;
 use crate::second_order;
 use crate::split::Split;
 use crate::values::{Quantity, Values};
+
+const ORDER: usize = Differences::DEFAULT_ORDER;
+const DEGREE: usize = Quadrature::DEFAULT_DEGREE;
 
 /// What a budget is made from, in grid units.
 #[derive(Debug)]
@@ -36,20 +39,28 @@ pub(crate) fn everything<S: PotentialSolver>(
 ) -> Result<Measured, S::Error> {
     let (mut work, poisson) = (Work::start(field, solver)?, Poisson::new(field.grid()));
     let potential = solver.potential_field(&NormalField::of(field))?;
-    let of_potential = gradient_part(&poisson, potential.field.view(), &mut work.psi)?;
+    // Nothing is published to follow for a periodic box. There both figures of Ediv/E come from Bj alone.
+    let has_six_faces = field.grid().periodic() == [false; 3];
+    let mut gradient_part =
+        |field: &Field, order, degree| gradient_part(&poisson, field.view(), &mut work.psi, order, degree);
+    let of_potential = has_six_faces.then(|| gradient_part(&potential.field, ORDER, DEGREE)).transpose()?;
     let split = Split::new(field, potential)?;
-    let (of_current, net_flux) = (gradient_part(&poisson, split.current.view(), &mut work.psi)?, split.net_flux);
-    let as_given = AsGiven::new(field, &split);
-    let evidence = work.evidence(field, split, as_given.values, resampling)?;
-    let total = 8.0 * PI * evidence.as_given.mean(Quantity::Energy);
-    Ok(Measured {
-        decomposition: Decomposition::from_integrals(total, of_potential, of_current),
-        second_order: second_order::decompose(&poisson, field, as_given.square_by_trapezoids, work.size, work.psi)?,
-        diagnostics: Diagnostics::of(field),
-        profiles: as_given.profiles,
-        net_flux,
-        evidence,
-    })
+    let (of_current, net_flux) = (gradient_part(&split.current, ORDER, DEGREE)?, split.net_flux);
+    let to_second_order = (!has_six_faces).then(|| gradient_part(&split.current, 2, 1)).transpose()?;
+    let AsGiven { values, profiles, by_trapezoids } = AsGiven::new(field, &split);
+    let evidence = work.evidence(field, split, values, resampling)?;
+
+    let decompose = |profiles: &EnergyProfiles, of_potential: Option<Integrals>, of_current| {
+        let [total, free, _] = profiles.integrals().map(|energy| 8.0 * PI * energy);
+        let solenoidal = Integrals { first_squared: 0.0, product: 0.0, second_squared: total - free };
+        Decomposition::from_integrals(total, of_potential.unwrap_or(solenoidal), of_current)
+    };
+    let second_order = match to_second_order {
+        Some(of_current) => decompose(&by_trapezoids, None, of_current),
+        None => second_order::decompose(&poisson, field, 8.0 * PI * by_trapezoids.integrals()[0], work.size, work.psi)?,
+    };
+    let (decomposition, diagnostics) = (decompose(&profiles, of_potential, of_current), Diagnostics::of(field));
+    Ok(Measured { evidence, profiles, net_flux, decomposition, second_order, diagnostics })
 }
 
 /// Only what the values and their bars are made from.
@@ -110,14 +121,14 @@ impl Work {
 struct AsGiven {
     values: InGauges,
     profiles: EnergyProfiles,
-    /// ∫B² by the trapezoid rule.
-    square_by_trapezoids: f64,
+    /// The same by the trapezoid rule.
+    by_trapezoids: EnergyProfiles,
 }
 
 impl AsGiven {
     fn new(field: FieldView, split: &Split) -> Self {
         let (grid, current) = (field.grid(), split.current.view());
-        let rules = [&Rule::new(grid, Quadrature::DEFAULT_DEGREE), &Rule::new(grid, 1)];
+        let rules = [&Rule::new(grid, DEGREE), &Rule::new(grid, 1)];
         let (faces, own_faces, products) =
             (NormalField::of(field), NormalField::of(current), Products::new(grid, &rules));
         let linkings =
@@ -133,13 +144,19 @@ impl AsGiven {
             // ∫A·Bj = Hj + Hpj
             helicity_pj2: 2.0 * (with_source - own),
         });
-        Self { values: InGauges(values), profiles, square_by_trapezoids: 8.0 * PI * by_trapezoids.integrals()[0] }
+        Self { values: InGauges(values), profiles, by_trapezoids }
     }
 }
 
-/// The integrals of a field's gradient part and itself, for Ediv/E.
-fn gradient_part(poisson: &Poisson, field: FieldView, psi: &mut Scalar) -> Result<Integrals, Error> {
-    let stencils = derivatives(field.grid(), Differences::DEFAULT_ORDER);
+/// The integrals of a field's gradient part and itself, for Ediv/E, by differences of an order and a rule of a degree.
+fn gradient_part(
+    poisson: &Poisson,
+    field: FieldView,
+    psi: &mut Scalar,
+    order: usize,
+    degree: usize,
+) -> Result<Integrals, Error> {
+    let stencils = derivatives(field.grid(), order);
     potential_of_divergence(poisson, &field, &stencils, psi)?;
-    Ok(over_box(&psi.gradient(1.0, &stencils, None), &field, &Rule::new(field.grid(), Quadrature::DEFAULT_DEGREE)))
+    Ok(over_box(&psi.gradient(1.0, &stencils, None), &field, &Rule::new(field.grid(), degree)))
 }

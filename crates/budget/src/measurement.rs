@@ -79,8 +79,9 @@ impl<'a> Measurement<'a> {
         })
     }
 
-    /// Every pass reads vertical columns. If those are strided, one copy is far cheaper.
+    /// Checks the grid. Every pass reads vertical columns. If those are strided, one copy is far cheaper.
     fn in_columns<T, E: From<Error>>(&self, work: impl FnOnce(FieldView) -> Result<T, E>) -> Result<T, E> {
+        Error::check_widths(self.field.grid(), Budget::MOST_JUMP, Budget::MOST_STRETCH)?;
         let strided = self.field.components().iter().any(|component| component.stride_of(Axis::Z.into()) != 1);
         if strided { work(self.field.to_field()?.view()) } else { work(self.field.reborrow()) }
     }

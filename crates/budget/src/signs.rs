@@ -8,6 +8,10 @@ use crate::values::Quantity;
 
 /// A change of quadrature overstates the error, and the more so the smoother the field is: by this power of that.
 const ROUGHNESS_POWER: f64 = 0.25;
+/// White noise has about this many times as much energy at the scale of a cell as in its finest gradients.
+const NOISE_UNRESOLVED: f64 = 9.4;
+/// An axis with no more nodes than this is too short for the repeats to differ.
+const SHORT_AXIS: usize = 8;
 
 /// The quantities that share the factors of their bars.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
@@ -27,12 +31,22 @@ pub enum Bar {
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 #[non_exhaustive]
 pub enum Sign {
-    /// The change with half the nodes, and that without the nodes on the faces.
-    HalvingAndFaces,
-    /// Those two, and the spread of 2Hpj over the gauges.
-    HalvingAndFacesAndGauges,
+    /// The energy of Bj at the scale of a cell, beyond what noise explains.
+    Unresolved,
+    /// What that may do if it lies in a sheet, whose place is known only to a cell.
+    Sheet,
+    /// The same, if an axis is short.
+    SheetOnShortAxis,
+    /// On such an axis, the quantity's natural size over the square of the number of cells.
+    ShortAxis,
+    /// The change with half the nodes, times the fourth root of the share of Bj's energy that is unresolved.
+    HalvingIfUnresolved,
     /// The change with half the nodes, and the noise on the faces.
     HalvingAndNoise,
+    /// The change with half the nodes, and the error of moving the values to the nodes.
+    HalvingAndResampling,
+    /// The change with half the nodes, that without the nodes on the faces, and the spread of 2Hpj over the gauges.
+    HalvingAndFacesAndGauges,
     /// The change with quadratures of lower and of higher degree.
     Degree,
     /// The change without the nodes on the faces.
@@ -41,16 +55,12 @@ pub enum Sign {
     DegreeAndFaces,
     /// The change without the faces that do not fit the volume beside them.
     Misfit,
-    /// The RMS of that over the gauges.
-    MisfitInGauges,
     /// The RMS scatter over the gauges.
     Gauges,
     /// What the removal of the net flux may do.
     NetFlux,
     /// What the noise that the finest gradients betray may do, through the faces.
     Noise,
-    /// That, and the change without the nodes on the faces.
-    NoiseAndFaces,
     /// The energy of those gradients. White noise leaves about 16 times as much in the solenoidal part.
     FinestGradient,
     /// What the estimated error of moving the values to the nodes may do.
@@ -82,14 +92,12 @@ impl Bar {
 impl Sign {
     pub(crate) fn source(self) -> ErrorSource {
         match self {
-            Self::HalvingAndFaces | Self::HalvingAndFacesAndGauges | Self::HalvingAndNoise => ErrorSource::Resolution,
-            Self::Degree | Self::Faces | Self::DegreeAndFaces | Self::Misfit | Self::MisfitInGauges => {
-                ErrorSource::Quadrature
-            }
+            Self::Degree | Self::Faces | Self::DegreeAndFaces | Self::Misfit => ErrorSource::Quadrature,
             Self::Gauges => ErrorSource::Gauge,
             Self::NetFlux => ErrorSource::NetFlux,
-            Self::Noise | Self::NoiseAndFaces | Self::FinestGradient => ErrorSource::Divergence,
-            Self::Resampling => ErrorSource::Resampling,
+            Self::Noise | Self::FinestGradient => ErrorSource::Divergence,
+            Self::Resampling | Self::HalvingAndResampling => ErrorSource::Resampling,
+            _ => ErrorSource::Resolution,
         }
     }
 }
@@ -117,8 +125,17 @@ impl Signs<'_> {
         };
         let (halving, faces) = (self.change_in(halved), self.change_in(&repeats.without_faces));
         let degree = self.change_in(&repeats.lower_degree) + self.change_in(&repeats.higher_degree);
+        let sharp = (repeats.unresolved - NOISE_UNRESOLVED * repeats.finest_gradient).max(0.0);
+        let share = if sharp > 0.0 { (sharp / self.value(Quantity::EnergyJ)).min(1.0) } else { 0.0 };
+        let sheet = self.moved_by(sharp) / (self.evidence.grid.node_count() as f64).powf(1.0 / 6.0);
+        let cells = Some(self.fewest_nodes()).filter(|&nodes| nodes <= SHORT_AXIS).map(|nodes| (nodes - 1) as f64);
         match sign {
-            Sign::HalvingAndFaces => roughness * geometric_mean(&[halving, faces]),
+            Sign::Unresolved => self.per_energy() * sharp,
+            Sign::Sheet => sheet,
+            Sign::SheetOnShortAxis => cells.map_or(0.0, |_| sheet),
+            Sign::ShortAxis => cells.map_or(0.0, |cells| self.moved_by(self.value(Quantity::Energy)) / (cells * cells)),
+            Sign::HalvingIfUnresolved => halving * share.powf(0.25),
+            Sign::HalvingAndResampling => geometric_mean(&[halving, self.size_of(Sign::Resampling)]),
             Sign::HalvingAndFacesAndGauges => {
                 weakness * roughness * geometric_mean(&[halving, faces, projected.spread(Quantity::HelicityPj2)])
             }
@@ -127,11 +144,9 @@ impl Signs<'_> {
             Sign::Faces => roughness * faces,
             Sign::DegreeAndFaces => roughness * geometric_mean(&[degree, faces]),
             Sign::Misfit => weakness * whole.change_in(&repeats.without_misfits),
-            Sign::MisfitInGauges => root_mean_square(self.changes_in(&repeats.without_misfits)),
             Sign::Gauges => weakness * root_mean_square(projected.deviations(self.quantity)),
             Sign::NetFlux => weakness * imbalance.abs() * self.moved_by(self.value(Quantity::PotentialEnergy)),
             Sign::Noise => self.face_noise(),
-            Sign::NoiseAndFaces => geometric_mean(&[self.face_noise(), faces]),
             Sign::FinestGradient => repeats.finest_gradient,
             Sign::Resampling => weakness * resampling * self.moved_by(self.value(Quantity::Energy)),
         }
@@ -161,13 +176,12 @@ impl Signs<'_> {
         })
     }
 
-    fn changes_in(self, repeat: &InGauges) -> [f64; 6] {
-        let (first, repeated) = (self.evidence.projected.each(self.quantity), repeat.each(self.quantity));
-        std::array::from_fn(|gauge| repeated[gauge] - first[gauge])
+    pub fn fewest_nodes(self) -> usize {
+        self.evidence.grid.shape().into_iter().min().unwrap_or(0)
     }
 
     fn change_in(self, repeat: &InGauges) -> f64 {
-        (self.changes_in(repeat).iter().sum::<f64>() / 6.0).abs()
+        (repeat.mean(self.quantity) - self.evidence.projected.mean(self.quantity)).abs()
     }
 
     /// Noise on the faces shifts Bp, which moves all six gauges alike. It averages out only over the faces' nodes.

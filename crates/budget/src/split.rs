@@ -4,7 +4,7 @@ use std::f64::consts::PI;
 
 use potbox_compensate::NetFlux;
 use potbox_fd_poisson::helmholtz::Projection;
-use potbox_grid::columns::{Difference, Products, Rule, Scalar, Smoothness};
+use potbox_grid::columns::{Difference, Products, Rule, Scalar, Smoothness, unresolved_square};
 use potbox_grid::{Error, Face, Field, FieldView, NormalField, Quadrature};
 use potbox_vecpot::gauges::{Linkings, helicities};
 
@@ -82,6 +82,7 @@ impl Projected<'_> {
             lower_degree,
             higher_degree,
             finest_gradient: self.finest_gradient,
+            unresolved: unresolved_square(current) / (8.0 * PI),
             field_roughness: self.field_smoothness.roughness(),
             current_roughness: self.current_smoothness.roughness(),
         };

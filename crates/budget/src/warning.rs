@@ -28,6 +28,8 @@ pub enum Warning {
     Periodic([bool; 3]),
     /// Neighbouring cells along this axis differ in width by this factor, which is above 3.
     AbruptSpacing(Axis, f64),
+    /// The field jumps where the ends of this periodic axis meet.
+    NotPeriodic(Axis),
 }
 
 impl Warning {
@@ -42,8 +44,7 @@ impl Warning {
 
     fn about_grid(grid: &Grid) -> impl Iterator<Item = Self> {
         Axis::ALL.into_iter().filter_map(|axis| {
-            let widths = grid.widths(axis);
-            let jump = widths.windows(2).map(|pair| (pair[0] / pair[1]).max(pair[1] / pair[0])).fold(1.0, f64::max);
+            let jump = grid.largest_jump(axis);
             (jump > SPACING_JUMP_LIMIT).then_some(Warning::AbruptSpacing(axis, jump))
         })
     }
@@ -78,18 +79,24 @@ impl fmt::Display for Warning {
                  limit, or use a finer grid",
             ),
             Warning::Periodic(along) => {
-                let axes = Axis::ALL.iter().filter(|axis| along[axis.index()]).map(Axis::to_string);
+                let axes = Vec::from_iter(Axis::ALL.iter().filter(|axis| along[axis.index()]).map(Axis::to_string));
                 write!(
                     f,
-                    "opposite faces match along {}, as in a periodic box. The usual relative helicity, which this is, \
-                     may then not be the conserved one; compare it only with values defined the same way",
-                    axes.collect::<Vec<_>>().join(" and ")
+                    "opposite faces match along {}, as in a periodic box. These are the values for a box with faces there, \
+                     which depend on where it is cut, and H may not be the conserved one; give --periodic {}",
+                    axes.join(" and "),
+                    axes[..axes.len().min(2)].join(",")
                 )
             }
+            Warning::NotPeriodic(axis) => write!(
+                f,
+                "the field jumps where the ends of {axis} meet, so it does not look periodic along {axis}; crop off any \
+                 ghost zones, or leave {axis} out of --periodic"
+            ),
             Warning::AbruptSpacing(axis, jump) => write!(
                 f,
                 "neighbouring cells along {axis} differ in width by a factor of {jump:.1}, so polynomials across them \
-                 amplify noise, and the bars are not calibrated for that. Resample to a smoother grid to check"
+                 amplify noise, and the bars are wide. Resample to a smoother grid to check"
             ),
         }
     }

@@ -14,6 +14,10 @@ impl NetFlux {
     /// Measures the flux. `integrate` gives the integral of node values over a face: use the solver's own rule, so
     /// that the solver then sees no net flux at all.
     pub fn of(faces: &NormalField, integrate: impl Fn(Face, ArrayView2<f64>) -> f64) -> Self {
+        // Along a periodic axis nothing leaves.
+        let integrate = |face: Face, values: ArrayView2<f64>| {
+            if faces.grid().is_periodic(face.axis()) { 0.0 } else { integrate(face, values) }
+        };
         Self::from_fluxes(
             Face::ALL.map(|face| integrate(face, faces.face(face))),
             Face::ALL.map(|face| integrate(face, faces.face(face).abs().view())),
@@ -59,7 +63,7 @@ impl NetFlux {
 
     /// The faces with the net flux taken out in proportion to |B·n|. An even spread would swamp the weak faces.
     pub fn remove_from(&self, faces: &NormalField) -> NormalField {
-        let imbalance = self.imbalance();
-        faces.map(|face, value| value - face.side().outward() * imbalance * value.abs())
+        let imbalance = faces.grid().periodic().map(|periodic| if periodic { 0.0 } else { self.imbalance() });
+        faces.map(|face, value| value - face.side().outward() * imbalance[face.axis().index()] * value.abs())
     }
 }

@@ -32,13 +32,13 @@ pub struct GradientParts {
 }
 
 /// The split with every step of second order, of a field whose ∫B² by the trapezoid rule is `total`. It is `None` on a
-/// grid that is stretched, or has an axis with no two inner nodes.
+/// grid that is stretched or periodic, or has an axis with no two inner nodes.
 pub fn second_order_split(field: FieldView, total: f64, scratch: &mut Scalar) -> Option<GradientParts> {
     let grid = field.grid();
-    if !grid.is_uniform() || grid.shape().iter().any(|&nodes| nodes < 4) {
+    if !grid.is_uniform() || grid.periodic() != [false; 3] || grid.shape().iter().any(|&nodes| nodes < 4) {
         return None;
     }
-    let modes = Axis::ALL.map(|axis| Modes::cosines(grid, axis, |wavenumber| 2.0 * (0.5 * wavenumber).sin()));
+    let modes = Axis::ALL.map(|axis| Modes::waves(grid, axis, |wavenumber| 2.0 * (0.5 * wavenumber).sin()));
     let split = Split::new(field, &modes);
     let laplacian = Laplacian::in_modes(grid, modes.clone());
     let sums = match scratch.storage() {

@@ -50,7 +50,7 @@ fn remove_gradient(field: &mut Field, faces: &NormalField, measure_after: bool) 
 
     let mut psi = memory::zeros(grid.shape())?;
     let own_faces = NormalField::of(&*field);
-    if own_faces != *faces {
+    if grid.faces().any(|face| own_faces.face(face) != faces.face(face)) {
         let changes = Face::ALL.map(|face| &faces.face(face) - &own_faces.face(face));
         let changes = NormalField::new(&grid, changes.each_ref().map(|change| change.view()))?;
         Poisson::new(&grid).solve_into(&changes, psi.view_mut())?;
@@ -64,12 +64,15 @@ fn remove_gradient(field: &mut Field, faces: &NormalField, measure_after: bool) 
 
 /// The modes of one axis, whose `gradient` is zero at both ends, and the stencil of the divergence that goes with them.
 fn plan(grid: &Grid, axis: Axis, gradient: &Stencil, degree: usize) -> Result<(Modes, Stencil), Error> {
+    if grid.is_periodic(axis) {
+        return Ok((Modes::seen_by(grid, axis, gradient), gradient.clone()));
+    }
     let nodes = gradient.outputs();
     let level_ends = |vectors: &mut Array2<f64>| set_ends(vectors.view_mut(), gradient, [None; 2]);
     let is_long = grid.is_even(axis) && nodes > COSINES_ABOVE;
     if degree > 0 || is_long {
         let mut modes = match is_long {
-            true => Modes::cosines(grid, axis, |wavenumber| wavenumber),
+            true => Modes::waves(grid, axis, |wavenumber| wavenumber),
             false => Modes::of_pencil(grid, axis, &|| Mirror::new(grid, axis, Parity::Even, degree).pencil(), None)?,
         };
         level_ends(&mut modes.synthesis);
@@ -93,7 +96,7 @@ fn plan(grid: &Grid, axis: Axis, gradient: &Stencil, degree: usize) -> Result<(M
 
 /// Changes φ on the faces so that its gradient there is exactly minus `faces`.
 fn match_slopes(potential: &mut Array3<f64>, gradient: &[Stencil; 3], faces: &NormalField) {
-    for axis in Axis::ALL {
+    for axis in Axis::ALL.into_iter().filter(|&axis| !faces.grid().is_periodic(axis)) {
         let [low, high] = Side::ALL.map(|side| -&faces.face(Face::new(axis, side)));
         Zip::from(axis.sheets(potential.view_mut()).outer_iter_mut())
             .and(low.rows())

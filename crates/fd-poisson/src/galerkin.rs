@@ -17,6 +17,7 @@ const ORDER: usize = 10;
 /// A plan for Galerkin's method on the piecewise polynomials of degree 7 through the nodes of any grid.
 ///
 /// It works on a grid of its own, which has a few more nodes beside each face. No axis may have more than 4000 nodes.
+/// Along a periodic axis it takes Fourier modes, and the field keeps the mean that the faces give it.
 #[derive(Debug, Clone)]
 pub struct Galerkin {
     grid: Grid,
@@ -30,22 +31,32 @@ pub struct Galerkin {
 
 /// φ on the own grid of a [`Galerkin`] plan.
 #[derive(Debug, Clone)]
-pub struct GalerkinPotential(Array3<f64>);
+pub struct GalerkinPotential {
+    periodic_part: Array3<f64>,
+    /// The uniform field along the periodic axes.
+    uniform: [f64; 3],
+}
 
 impl Galerkin {
     /// Plans for a grid.
     pub fn new(grid: &Grid) -> Result<Self, Error> {
         let given = Axis::ALL.map(|axis| grid.in_cells(axis));
-        let own = given.each_ref().map(|nodes| with_halved_ends(nodes));
+        let own = [0, 1, 2].map(|a| if grid.periodic()[a] { given[a].clone() } else { with_halved_ends(&given[a]) });
         let scaled = [0, 1, 2].map(|a| own[a].iter().map(|node| node * grid.spacing()[a]).collect::<Vec<_>>());
-        let own_grid = Grid::from_coordinates(scaled.each_ref().map(Vec::as_slice))?;
+        let own_grid = Grid::from_coordinates(scaled.each_ref().map(Vec::as_slice))?.with_periodic(grid.periodic())?;
         let modes = for_each_axis(|axis| {
+            if grid.is_periodic(axis) {
+                return Ok(Modes::waves(&own_grid, axis, |wavenumber| wavenumber));
+            }
             Modes::of_pencil(&own_grid, axis, &|| Mirror::new(&own_grid, axis, Parity::Even, MAX_DEGREE).pencil(), None)
         })?;
         let places =
             |a: usize| given[a].iter().map(|node| own[a].partition_point(|other| other < node)).collect::<Vec<_>>();
         let slopes = Axis::ALL.map(|axis| {
             let derivative = Stencil::derivative(&own_grid, axis, ORDER).scaled(-1.0);
+            if grid.is_periodic(axis) {
+                return derivative;
+            }
             let rows = places(axis.index()).into_iter().map(|place| derivative.row(place));
             Stencil::from_rows(rows.map(|(first, weights)| (first, weights.to_vec())).collect())
         });
@@ -91,28 +102,42 @@ impl Galerkin {
             Some(&own_faces),
             Storage::Double(potential.as_slice_mut().unwrap_or_default()),
         );
-        Ok(GalerkinPotential(potential))
+        let (rule, lengths) = (Quadrature::new(&self.grid, MAX_DEGREE), self.grid.lengths());
+        let mut uniform = [0.0; 3];
+        for axis in Axis::ALL.into_iter().filter(|&axis| self.grid.is_periodic(axis)) {
+            let area: f64 = axis.others().map(|other| lengths[other.index()]).iter().product();
+            uniform[axis.index()] = rule.plane(axis, faces.face(Face::new(axis, Side::Low)))? / area;
+        }
+        Ok(GalerkinPotential { periodic_part: potential, uniform })
     }
 
     /// Writes φ on the given nodes.
-    pub fn potential_into(&self, solved: &GalerkinPotential, potential: ArrayViewMut3<f64>) -> Result<(), Error> {
+    pub fn potential_into(&self, solved: &GalerkinPotential, mut potential: ArrayViewMut3<f64>) -> Result<(), Error> {
         Error::check_shape("the potential", &self.grid.shape(), potential.shape())?;
-        map_axes(self.values.each_ref(), self.checked(solved)?, potential);
+        map_axes(self.values.each_ref(), self.checked(solved)?, potential.view_mut());
+        for (axis, uniform) in Axis::ALL.into_iter().zip(solved.uniform).filter(|(_, uniform)| *uniform != 0.0) {
+            let step = uniform * self.grid.spacing()[axis.index()];
+            potential.axis_iter_mut(axis.into()).zip(0..).for_each(|(mut plane, node)| plane -= step * f64::from(node));
+        }
         Ok(())
     }
 
     /// Writes B = −∇φ on the given nodes.
     pub fn field_into(&self, solved: &GalerkinPotential, field: &mut Field) -> Result<(), Error> {
         self.grid.check_matches(field.grid())?;
-        for (along, component) in field.components_mut().into_iter().enumerate() {
+        for (along, mut component) in field.components_mut().into_iter().enumerate() {
             let stencils = [0, 1, 2].map(|a| if a == along { &self.slopes[a] } else { &self.values[a] });
-            map_axes(stencils, self.checked(solved)?, component);
+            map_axes(stencils, self.checked(solved)?, component.view_mut());
+            if solved.uniform[along] != 0.0 {
+                component.par_mapv_inplace(|value| value + solved.uniform[along]);
+            }
         }
         Ok(())
     }
 
     fn checked<'a>(&self, solved: &'a GalerkinPotential) -> Result<ArrayView3<'a, f64>, Error> {
-        Error::check_shape("the solution", &self.laplacian.grid.shape(), solved.0.shape()).map(|()| solved.0.view())
+        let values = solved.periodic_part.view();
+        Error::check_shape("the solution", &self.laplacian.grid.shape(), values.shape()).map(|()| values)
     }
 }
 

@@ -13,6 +13,8 @@ use crate::poisson::Poisson;
 
 /// On an even axis with more nodes than this, cosines are as good as Galerkin's modes, and cost nothing to find.
 pub(crate) const COSINES_ABOVE: usize = 1024;
+/// The order of the differences along a periodic axis, which is that of the mirrored ones.
+const ORDER: usize = 8;
 
 /// Writes the ψ with ∂ψ/∂n = 0 whose Laplacian is the divergence of `field` by these stencils.
 pub fn potential_of_divergence(
@@ -49,24 +51,25 @@ impl Projection {
     /// Plans for a field of this smoothness.
     pub fn new(grid: &Grid, smoothness: &Smoothness) -> Result<Self, Error> {
         let mirror = |axis: Axis, parity| Mirror::new(grid, axis, parity, smoothness.degree_along(axis));
+        let wrapped = |axis: Axis| grid.is_periodic(axis).then(|| Stencil::derivative(grid, axis, ORDER));
         let modes = for_each_axis(|axis| {
+            if let Some(derivative) = wrapped(axis) {
+                return Ok(Modes::seen_by(grid, axis, &derivative));
+            }
             let is_rough = smoothness.degree_along(axis) == 0;
             if grid.is_even(axis) && (is_rough || grid.shape()[axis.index()] > COSINES_ABOVE) {
                 let seen = mirror(axis, Parity::Even).symbol();
-                return Ok(Modes::cosines(
-                    grid,
-                    axis,
-                    |wavenumber| if is_rough { seen(wavenumber) } else { wavenumber },
-                ));
+                return Ok(Modes::waves(grid, axis, |wavenumber| if is_rough { seen(wavenumber) } else { wavenumber }));
             }
             Modes::of_pencil(grid, axis, &|| mirror(axis, Parity::Even).pencil(), None)
         })?;
         let gradient = Axis::ALL.map(|axis| {
             let mut rows = mirror(axis, Parity::Even).derivative();
             [0, rows.len() - 1].into_iter().for_each(|end| rows[end].1.fill(0.0));
-            Stencil::from_rows(rows)
+            wrapped(axis).unwrap_or_else(|| Stencil::from_rows(rows))
         });
-        let divergence = Axis::ALL.map(|axis| Stencil::from_rows(mirror(axis, Parity::Odd).derivative()));
+        let divergence = Axis::ALL
+            .map(|axis| wrapped(axis).unwrap_or_else(|| Stencil::from_rows(mirror(axis, Parity::Odd).derivative())));
         Ok(Self { laplacian: Laplacian::in_modes(grid, modes), divergence, gradient })
     }
 

@@ -128,7 +128,7 @@ impl Laplacian {
     /// Takes the source to modes along x too, multiplies it by −scale over the eigenvalue, and takes it back.
     fn divide<T: Real>(&self, x: &Modes, mut values: ArrayViewMut3<T>, scale: f64, source_unit: f64) -> Spectrum {
         let (transform, [_, ny, nz]) = (Transform::<T>::new(x), self.grid.shape());
-        let fine_along_z: Array1<f64> = (0..nz).map(|n| f64::from(self.z.is_fine(n))).collect();
+        let fine_along_z: Array1<f64> = (0..nz).map(|n| f64::from(self.z.is_fine[n])).collect();
         let mut by_sheet = vec![[0.0; 2]; ny];
         let sheets = values.axis_iter_mut(Axis::Y.into()).zip(&mut by_sheet).enumerate();
         for_each_with_scratch(sheets, Vec::new, |scratch, (m, (mut sheet, totals))| {
@@ -136,7 +136,7 @@ impl Laplacian {
             let [mut squares, mut energies] = [(); 2].map(|()| vec![0.0; nz]);
             for (l, row) in sheet.outer_iter_mut().filter_map(|row| row.into_slice()).enumerate() {
                 let (across, fine) =
-                    (x.eigenvalues[l] + self.y.eigenvalues[m], f64::from(x.is_fine(l) && self.y.is_fine(m)));
+                    (x.eigenvalues[l] + self.y.eigenvalues[m], f64::from(x.is_fine[l] && self.y.is_fine[m]));
                 vectorised(
                     #[inline(always)]
                     || {

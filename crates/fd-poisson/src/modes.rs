@@ -5,6 +5,7 @@ use std::f64::consts::PI;
 use faer::linalg::triangular_solve::{solve_lower_triangular_in_place, solve_upper_triangular_in_place};
 use faer::{Mat, Par};
 use ndarray::{Array2, s};
+use potbox_grid::stencil::Stencil;
 use potbox_grid::{Axis, Error, Grid};
 
 /// The most nodes on an axis whose modes have to be found as eigenvectors, at a cost that grows with their cube.
@@ -24,20 +25,27 @@ pub(crate) struct Modes {
     pub eigenvalues: Vec<f64>,
     /// Whether the modes that are even about the middle come first, and then the odd ones.
     pub symmetric: bool,
+    /// Whether each mode has more than half of the most waves that the axis can hold.
+    pub is_fine: Vec<bool>,
 }
 
 impl Modes {
-    /// The cosines of an even axis. `symbol` gives the wavenumber that a derivative sees, from the true one, per cell.
-    pub fn cosines(grid: &Grid, axis: Axis, symbol: impl Fn(f64) -> f64) -> Self {
+    /// The waves of an even axis: cosines between faces, and both cosines and sines if it is periodic. `symbol` gives
+    /// the wavenumber that a derivative sees, from the true one, per cell.
+    pub fn waves(grid: &Grid, axis: Axis, symbol: impl Fn(f64) -> f64) -> Self {
         let (nodes, spacing) = (grid.shape()[axis.index()], grid.spacing()[axis.index()]);
-        let cells = nodes - 1;
-        let numbers: Vec<usize> = (0..nodes).step_by(2).chain((1..nodes).step_by(2)).collect();
-        let table: Vec<f64> = (0..2 * cells).map(|step| (PI * step as f64 / cells as f64).cos()).collect();
+        let (cells, is_periodic) = (nodes - 1, grid.is_periodic(axis));
+        // In half waves. The repeated plane leaves one odd mode over, which is zero.
+        let odd = (1..nodes).step_by(2).map(|m| m + usize::from(is_periodic));
+        let numbers: Vec<usize> = (0..nodes).step_by(2).chain(odd).collect();
+        let table: Vec<(f64, f64)> = (0..2 * cells).map(|step| (PI * step as f64 / cells as f64).sin_cos()).collect();
         let end_weight = |index: usize| if index == 0 || index == cells { 0.5 } else { 1.0 };
         let norms: Vec<f64> =
             numbers.iter().map(|&m| (2.0 * end_weight(m) / (cells as f64 * spacing)).sqrt()).collect();
         let synthesis = Array2::from_shape_fn((nodes, nodes), |(node, mode)| {
-            norms[mode] * table[numbers[mode] * node % (2 * cells)]
+            let (sin, cos) = table[numbers[mode] * node % (2 * cells)];
+            let is_sine = is_periodic && 2 * mode >= nodes;
+            norms[mode] * if is_sine { sin * f64::from(numbers[mode] < cells) } else { cos }
         });
         let eigenvalue = |&m: &usize| {
             let seen = symbol(PI * m as f64 / cells as f64);
@@ -51,6 +59,7 @@ impl Modes {
             synthesis,
             eigenvalues: numbers.iter().map(eigenvalue).collect(),
             symmetric: true,
+            is_fine: numbers.iter().map(|m| 2 * m >= nodes).collect(),
         }
     }
 
@@ -87,14 +96,18 @@ impl Modes {
             eigenvalues[start..][..values.len()].copy_from_slice(&values);
         }
         eigenvalues[0] = 0.0;
-        Ok(Self { analysis: synthesis.t().dot(mass), synthesis, eigenvalues, symmetric })
+        let number = |mode: usize| if symmetric { 2 * (mode % half) + mode / half } else { mode };
+        let is_fine = (0..nodes).map(|mode| 2 * number(mode) >= nodes).collect();
+        Ok(Self { analysis: synthesis.t().dot(mass), synthesis, eigenvalues, symmetric, is_fine })
     }
 
-    /// Whether a mode has more than half of the most waves that the axis can hold.
-    pub fn is_fine(&self, mode: usize) -> bool {
-        let (nodes, half) = (self.eigenvalues.len(), self.eigenvalues.len().div_ceil(2));
-        let number = if self.symmetric { 2 * (mode % half) + mode / half } else { mode };
-        2 * number >= nodes
+    /// The waves of a periodic axis, as a centred `derivative` sees them.
+    pub fn seen_by(grid: &Grid, axis: Axis, derivative: &Stencil) -> Self {
+        let (weights, spacing) = (derivative.row(0).1, grid.spacing()[axis.index()]);
+        let terms = weights.iter().zip(-(weights.len() as i32 / 2)..);
+        Self::waves(grid, axis, |k| {
+            terms.clone().map(|(weight, offset)| spacing * weight * (k * f64::from(offset)).sin()).sum()
+        })
     }
 }
 

@@ -11,7 +11,7 @@ use crate::laplacian::{AlongX, Laplacian, Source};
 use crate::modes::Modes;
 use crate::tridiagonal::Chain;
 
-/// A plan for Poisson problems on one grid, which may be stretched.
+/// A plan for Poisson problems on one grid, which may be stretched. Along a periodic axis φ is periodic.
 #[derive(Debug, Clone)]
 pub struct Poisson {
     grid: Grid,
@@ -62,7 +62,10 @@ impl Poisson {
         let planned = self.laplacian.get_or_init(|| {
             Ok(Laplacian {
                 grid: *grid,
-                x: AlongX::Chain(Chain::new(grid, Axis::X)),
+                x: match grid.is_periodic(Axis::X) {
+                    true => AlongX::Modes(plan(Axis::X)?),
+                    false => AlongX::Chain(Chain::new(grid, Axis::X)),
+                },
                 y: plan(Axis::Y)?,
                 z: plan(Axis::Z)?,
             })
@@ -102,7 +105,7 @@ pub(crate) fn write_gradient(
 /// The modes of the second difference with mirrored ends.
 fn seven_point(grid: &Grid, axis: Axis) -> Result<Modes, Error> {
     if grid.is_even(axis) {
-        return Ok(Modes::cosines(grid, axis, |wavenumber| 2.0 * (0.5 * wavenumber).sin()));
+        return Ok(Modes::waves(grid, axis, |wavenumber| 2.0 * (0.5 * wavenumber).sin()));
     }
     let pencil = || {
         let mass = Array2::from_diag(&Array1::from(Chain::new(grid, axis).weights));

@@ -45,6 +45,10 @@ impl Plan {
 
     fn new(grid: &Grid, tolerance: f64, with_tail: bool) -> Result<Self, Error> {
         Self::check_tolerance(tolerance)?;
+        if grid.periodic() != [false; 3] {
+            let cause = "a cosine series needs six faces; solve a periodic box by potbox's high-order method";
+            return Err(potbox_grid::Error::Periodic(cause.into()).into());
+        }
         let fix = match with_tail {
             true => "use potbox::Solver or potbox_fd_poisson::Galerkin, which take stretched grids",
             false => "use the high-order or finite-difference method",

@@ -47,6 +47,16 @@ pub enum Error {
     #[non_exhaustive]
     Stretched { what: String, fix: &'static str },
 
+    #[error("{0}")]
+    Periodic(String),
+
+    #[error(
+        "along {axis}, {which} differ in width by a factor of {ratio:.3e}, and the limit for a budget is {limit}; \
+         resample to a smoother grid, or crop those cells off"
+    )]
+    #[non_exhaustive]
+    TooUneven { axis: Axis, which: &'static str, ratio: f64, limit: f64 },
+
     #[error("{name:?} is not a centring; use one of nodes, cells, cell-means, faces, face-averages")]
     #[non_exhaustive]
     UnknownCentring { name: String },
@@ -105,6 +115,22 @@ impl Error {
     /// [`Error::TooAbrupt`].
     pub fn too_abrupt(axis: Axis) -> Error {
         Error::TooAbrupt { axis }
+    }
+
+    /// `Ok` unless, along some axis, neighbouring cells differ in width by more than `jump`, or any by `stretch`.
+    pub fn check_widths(grid: &crate::Grid, jump: f64, stretch: f64) -> Result<(), Error> {
+        for axis in Axis::ALL {
+            let widths = grid.widths(axis);
+            let overall = widths.iter().copied().fold(0.0, f64::max) / widths.iter().copied().fold(f64::MAX, f64::min);
+            for (which, ratio, limit) in
+                [("neighbouring cells", grid.largest_jump(axis), jump), ("the cells", overall, stretch)]
+            {
+                if ratio > limit * (1.0 + 1e-6) {
+                    return Err(Error::TooUneven { axis, which, ratio, limit });
+                }
+            }
+        }
+        Ok(())
     }
 
     /// [`Error::AxisTooLong`].

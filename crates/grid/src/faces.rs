@@ -15,11 +15,16 @@ pub struct NormalField {
 }
 
 impl NormalField {
-    /// Copies the faces of a cube.
+    /// Copies the faces of a cube. Both faces of a periodic axis get the mean along it, which no roll changes.
     pub fn of<'a>(field: impl Into<FieldView<'a>>) -> Self {
         let field = field.into();
         let faces = Face::ALL.map(|face| {
             let component = field.components()[face.axis().index()];
+            let distinct = (..field.grid().distinct_nodes(face.axis())).into();
+            let mean = || component.slice_axis(face.axis().into(), distinct).mean_axis(face.axis().into());
+            if let Some(mean) = field.grid().is_periodic(face.axis()).then(mean).flatten() {
+                return mean.as_standard_layout().into_owned();
+            }
             let node = face.side().node(component.len_of(face.axis().into()));
             component.index_axis_move(face.axis().into(), node).as_standard_layout().into_owned()
         });
@@ -68,11 +73,11 @@ impl NormalField {
 }
 
 impl Field {
-    /// Overwrites the normal component on the six faces.
+    /// Overwrites the normal component on the faces. A periodic axis has none.
     pub fn set_normal(&mut self, faces: &NormalField) -> Result<(), Error> {
         self.grid().check_matches(faces.grid())?;
         let (shape, mut components) = (self.grid().shape(), self.components_mut());
-        for face in Face::ALL {
+        for face in faces.grid().faces() {
             let w = face.axis();
             components[w.index()]
                 .index_axis_mut(w.into(), face.side().node(shape[w.index()]))

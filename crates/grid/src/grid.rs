@@ -15,6 +15,7 @@ pub struct Grid {
     origin: [f64; 3],
     /// For a stretched axis, its nodes' distances from the first, in mean spacings.
     stretched: [Option<&'static [f64]>; 3],
+    periodic: [bool; 3],
 }
 
 impl Grid {
@@ -40,7 +41,7 @@ impl Grid {
         {
             return Err(Error::TooManyNodes { shape });
         }
-        Ok(Self { shape, spacing, origin: [0.0; 3], stretched: [None; 3] })
+        Ok(Self { shape, spacing, origin: [0.0; 3], stretched: [None; 3], periodic: [false; 3] })
     }
 
     /// A grid with its nodes at these ascending coordinates along x, y and z. An axis that is even to rounding is
@@ -82,7 +83,51 @@ impl Grid {
             };
             kept_if_stretched((0..shape[a]).map(node).collect(), 1e-10)
         };
-        Ok(Self { origin: self.origin, stretched: [0, 1, 2].map(stretched), ..even })
+        Ok(Self { origin: self.origin, periodic: self.periodic, stretched: [0, 1, 2].map(stretched), ..even })
+    }
+
+    /// The same grid, periodic along the chosen ones of x, y and z. Along such an axis there are no faces, and the last
+    /// plane of nodes repeats the first. Differences, integrals and solvers then wrap around.
+    pub fn with_periodic(self, periodic: [bool; 3]) -> Result<Self, Error> {
+        if periodic == [true; 3] {
+            return Err(Error::Periodic(
+                "with all three axes periodic and a mean field, no helicity is conserved; name one or two axes, and the \
+                 planes that end the third become its faces"
+                    .into(),
+            ));
+        }
+        match Axis::ALL.into_iter().find(|&axis| periodic[axis.index()] && !self.is_even(axis)) {
+            Some(axis) => Err(Error::Periodic(format!(
+                "the {axis} axis is stretched, and a periodic one must be even; resample it"
+            ))),
+            None => Ok(Self { periodic, ..self }),
+        }
+    }
+
+    /// Which of x, y and z are periodic.
+    pub fn periodic(&self) -> [bool; 3] {
+        self.periodic
+    }
+
+    /// Whether `axis` is.
+    pub fn is_periodic(&self, axis: Axis) -> bool {
+        self.periodic[axis.index()]
+    }
+
+    /// The faces of the axes that are not periodic, in the order of [`Face::ALL`]. There are always some.
+    pub fn faces(&self) -> impl Iterator<Item = Face> + use<> {
+        let periodic = self.periodic;
+        Face::ALL.into_iter().filter(move |face| !periodic[face.axis().index()])
+    }
+
+    /// The number of nodes along `axis`, without a repeated plane.
+    pub fn distinct_nodes(&self, axis: Axis) -> usize {
+        self.shape[axis.index()] - usize::from(self.is_periodic(axis))
+    }
+
+    /// The largest ratio of the widths of neighbouring cells along `axis`.
+    pub fn largest_jump(&self, axis: Axis) -> f64 {
+        self.widths(axis).windows(2).map(|pair| (pair[0] / pair[1]).max(pair[1] / pair[0])).fold(1.0, f64::max)
     }
 
     /// Whether the nodes are evenly spaced along `axis`.
@@ -215,7 +260,7 @@ impl Grid {
             self.stretched[a] == other.stretched[a]
                 || (0..self.shape[a]).all(|i| (self.node_in_cells(a, i) - other.node_in_cells(a, i)).abs() <= 1e-9)
         };
-        if self.shape == other.shape && same_spacing && (0..3).all(same_stretch) {
+        if self.shape == other.shape && self.periodic == other.periodic && same_spacing && (0..3).all(same_stretch) {
             return Ok(());
         }
         Err(Error::GridMismatch { expected: self.to_string(), found: other.to_string() })
@@ -226,7 +271,11 @@ impl fmt::Display for Grid {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         let ([nx, ny, nz], [dx, dy, dz]) = (self.shape, self.spacing);
         let spacing = if self.is_uniform() { "spacing" } else { "stretched axes of mean spacing" };
-        write!(f, "{nx} x {ny} x {nz} nodes with {spacing} {dx}, {dy}, {dz}")
+        write!(f, "{nx} x {ny} x {nz} nodes with {spacing} {dx}, {dy}, {dz}")?;
+        Axis::ALL
+            .into_iter()
+            .filter(|&axis| self.is_periodic(axis))
+            .try_for_each(|axis| write!(f, ", periodic along {axis}"))
     }
 }
 

@@ -31,7 +31,12 @@ pub fn at_points<const N: usize>(
 
 /// The field on another number of nodes in the same box. A stretched axis stays stretched alike.
 pub fn resample(field: FieldView, shape: [usize; 3]) -> Result<Field, Error> {
-    onto(field, &field.grid().with_shape(shape)?)
+    let (grid, own) = (field.grid(), field.grid().shape());
+    let first = Axis::ALL.map(|axis| if grid.is_periodic(axis) { own } else { shape }[axis.index()]);
+    let mut periodic = Axis::ALL.into_iter().filter(|&axis| grid.is_periodic(axis));
+    periodic.try_fold(onto(field, &grid.with_shape(first)?)?, |field, axis| {
+        crate::periodic::resample(field.view(), axis, shape[axis.index()])
+    })
 }
 
 /// The field on the nodes of another grid, which must lie within its box.

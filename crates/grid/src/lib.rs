@@ -26,6 +26,7 @@ mod field;
 mod grid;
 pub mod interpolate;
 pub mod memory;
+mod periodic;
 pub mod polynomial;
 mod quadrature;
 mod recentre;

@@ -15,6 +15,8 @@ const REQUIRED_GAIN: f64 = 1.5;
 const SMOOTH: f64 = 0.03;
 /// Values half a cell from the data amplify noise less than slopes do.
 const LENIENCY: f64 = 1.0 / 4.0;
+/// A change that is within this many times what rounding alone would give is rounding.
+const ROUNDING_MARGIN: f64 = 2.0;
 
 /// Where values sit along one axis.
 #[derive(Debug, Clone, Copy, PartialEq)]
@@ -28,12 +30,9 @@ pub(crate) enum Place {
 
 /// Writes the values on the nodes, and returns an estimate of their mean squared error.
 pub(crate) fn to_nodes(grid: &Grid, values: ArrayView3<f64>, places: [Place; 3], nodes: ArrayViewMut3<f64>) -> f64 {
-    let [(x, x_error), (y, y_error), (z, z_error)] = Axis::ALL.map(|axis| {
-        let edges = grid.in_cells(axis);
-        match places[axis.index()] {
-            Place::Node => (identity(edges.len()), 0.0),
-            place => fitted(grid, values, axis, DEGREES.map(|degree| onto_edges(&edges, place, degree))),
-        }
+    let [(x, x_error), (y, y_error), (z, z_error)] = Axis::ALL.map(|axis| match places[axis.index()] {
+        Place::Node => (Stencil::identity(grid, axis), 0.0),
+        place => fitted(grid, values, axis, 0, &|edges, edge, degree| onto_edge(edges, edge, place, degree)),
     });
     map_axes([&x, &y, &z], values, nodes);
     x_error + y_error + z_error
@@ -42,23 +41,27 @@ pub(crate) fn to_nodes(grid: &Grid, values: ArrayView3<f64>, places: [Place; 3],
 /// The values at `places`, from those on the nodes.
 pub(crate) fn from_nodes(grid: &Grid, nodes: ArrayView3<f64>, places: [Place; 3]) -> Result<Array3<f64>, Error> {
     let stencils = Axis::ALL.map(|axis| {
-        let edges = grid.in_cells(axis);
         match places[axis.index()] {
-            Place::Node => identity(edges.len()),
+            Place::Node => Stencil::identity(grid, axis),
             Place::Centre => {
-                let of_degree = |degree| Stencil::interpolation(&edges, &centres(&edges), degree, [degree; 2]);
-                fitted(grid, nodes, axis, DEGREES.map(of_degree)).0
+                let row = |edges: &[f64], cell: usize, degree| {
+                    interpolated(edges, 0.5 * (edges[cell] + edges[cell + 1]), degree)
+                };
+                fitted(grid, nodes, axis, 1, &row).0
             }
-            Place::BothEnds => Stencil::from_rows((1..edges.len()).map(|end| (end - 1, vec![0.5; 2])).collect()),
+            Place::BothEnds => Stencil::on_axis(grid, axis, 1, |_, cell| (cell, vec![0.5; 2])),
             // The quadrature's own rule, so that the means add up to its fluxes.
             Place::Mean => {
-                let degree = Quadrature::DEFAULT_DEGREE;
+                let (degree, widths) = (Quadrature::DEFAULT_DEGREE, grid.widths(axis));
                 let integrals = Stencil::cell_integral(grid, axis, degree, [degree; 2]);
-                let mean = |(cell, width): (usize, f64)| {
+                let mean = |(cell, width): (usize, &f64)| {
                     let (first, weights) = integrals.row(cell);
                     (first, weights.iter().map(|weight| weight / width).collect())
                 };
-                Stencil::from_rows(grid.widths(axis).into_iter().enumerate().map(mean).collect())
+                match grid.is_periodic(axis) {
+                    true => integrals.scaled(1.0 / widths[0]),
+                    false => Stencil::from_rows(widths.iter().enumerate().map(mean).collect()),
+                }
             }
         }
     });
@@ -69,94 +72,111 @@ pub(crate) fn from_nodes(grid: &Grid, nodes: ArrayView3<f64>, places: [Place; 3]
 
 /// The mean of the square over the box, to first order, for values on nodes or in cells.
 pub(crate) fn mean_square(grid: &Grid, values: ArrayView3<f64>) -> f64 {
-    let squares = squares_by_plane(grid, values, Axis::X, &identity(values.dim().0));
+    let squares = squares_by_plane(
+        grid,
+        values,
+        Axis::X,
+        &Stencil::from_rows((0..values.dim().0).map(|index| (index, vec![1.0])).collect()),
+    );
     squares.dot(&shares(grid, Axis::X, squares.len()))
 }
 
-fn identity(count: usize) -> Stencil {
-    Stencil::from_rows((0..count).map(|index| (index, vec![1.0])).collect())
+fn interpolated(nodes: &[f64], position: f64, degree: usize) -> Row {
+    let stencil = Stencil::interpolation(nodes, &[position], degree, [degree; 2]);
+    (stencil.row(0).0, stencil.row(0).1.to_vec())
 }
 
-fn centres(edges: &[f64]) -> Vec<f64> {
-    edges.windows(2).map(|pair| 0.5 * (pair[0] + pair[1])).collect()
+/// The value on one edge, from those at a `place` in the cells.
+fn onto_edge(edges: &[f64], edge: usize, place: Place, degree: usize) -> Row {
+    let cells = (degree + 1).min(edges.len() - 1);
+    let near = window(edges.len(), edge, cells / 2, cells + 1);
+    let weights = match place {
+        Place::Mean => from_means(&edges[near.clone()], edge - near.start),
+        Place::BothEnds => from_both_ends(&edges[near.clone()], edge - near.start),
+        _ => {
+            let centres: Vec<f64> = edges[near.clone()].windows(2).map(|pair| 0.5 * (pair[0] + pair[1])).collect();
+            interpolated(&centres, edges[edge], cells - 1).1
+        }
+    };
+    (near.start, weights)
 }
 
-/// Values on the edges of the cells, from those at a `place` in them.
-fn onto_edges(edges: &[f64], place: Place, degree: usize) -> Stencil {
-    match place {
-        Place::Mean => from_means(edges, degree),
-        Place::BothEnds => from_both_ends(edges, degree),
-        _ => Stencil::interpolation(&centres(edges), edges, degree, [degree; 2]),
-    }
-}
-
-/// Values on the edges, from the polynomial whose means over the two ends of each cell are the given ones.
+/// From the polynomial whose means over the two ends of each cell are the given ones.
 ///
 /// Those means fix the values but for a zigzag. A polynomial has no divided difference over all the edges, whose
 /// weights alternate in sign as the zigzag does, and that fixes the rest.
-fn from_both_ends(edges: &[f64], degree: usize) -> Stencil {
-    let cells = (degree + 1).min(edges.len() - 1);
-    let row = |edge: usize| {
-        let near = window(edges.len(), edge, cells / 2, cells + 1);
-        let gaps =
-            |one: usize| near.clone().filter(move |&other| other != one).map(move |other| edges[one] - edges[other]);
-        let sizes: Vec<f64> = near.clone().map(|one| gaps(one).product::<f64>().abs().recip()).collect();
-        let weight = |cell: usize| {
-            let (before, after) = sizes.split_at(cell - near.start + 1);
-            let (beyond, steps) = if cell < edge { (before, edge - 1 - cell) } else { (after, cell - edge) };
-            2.0 * (-1f64).powi(steps as i32) * beyond.iter().sum::<f64>() / sizes.iter().sum::<f64>()
+fn from_both_ends(edges: &[f64], edge: usize) -> Vec<f64> {
+    let gaps = |one: f64| edges.iter().filter(move |&&other| other != one).map(move |other| one - other);
+    let sizes: Vec<f64> = edges.iter().map(|&one| gaps(one).product::<f64>().abs().recip()).collect();
+    let weight = |cell: usize| {
+        let (before, after) = sizes.split_at(cell + 1);
+        let (beyond, steps) = if cell < edge { (before, edge - 1 - cell) } else { (after, cell - edge) };
+        2.0 * (-1f64).powi(steps as i32) * beyond.iter().sum::<f64>() / sizes.iter().sum::<f64>()
+    };
+    (0..edges.len() - 1).map(weight).collect()
+}
+
+/// As the slope of the polynomial through the running sum of the means.
+fn from_means(edges: &[f64], edge: usize) -> Vec<f64> {
+    let (_, slopes) = weighted(edges, 0..edges.len(), edges[edge], |taylor| taylor[1]);
+    (0..edges.len() - 1).map(|cell| (edges[cell + 1] - edges[cell]) * slopes[cell + 1..].iter().sum::<f64>()).collect()
+}
+
+/// For each output plane, the `row` of the degree at which the next one changes the values least. That change is also
+/// the estimate of the error, whose mean square comes back too. The planes of a periodic axis all get one degree.
+fn fitted(
+    grid: &Grid,
+    values: ArrayView3<f64>,
+    axis: Axis,
+    fewer: usize,
+    row: &dyn Fn(&[f64], usize, usize) -> Row,
+) -> (Stencil, f64) {
+    let (outputs, is_periodic) = (grid.shape()[axis.index()] - fewer, grid.is_periodic(axis));
+    let shares = shares(grid, axis, outputs);
+    let squares = |row: &dyn Fn(&[f64], usize) -> Row| {
+        let squares = squares_by_plane(grid, values, axis, &Stencil::on_axis(grid, axis, fewer, row));
+        if is_periodic { Array1::from_elem(outputs, squares.dot(&shares)) } else { squares }
+    };
+    let slopes = squares(&|edges, output| (row(edges, output, 1).0, vec![-0.5, 0.5]));
+    let steps = DEGREES.windows(2).take_while(|step| is_periodic || step[1] <= values.len_of(axis.into()));
+    let change =
+        |step: &[usize], edges: &[f64], output| difference(row(edges, output, step[1]), row(edges, output, step[0]));
+    let changes: Vec<Array1<f64>> =
+        steps.clone().map(|step| squares(&|edges, output| change(step, edges, output))).collect();
+    // Most codes write single precision. Chasing its rounding would amplify that a hundredfold along each axis.
+    let is_single = values.iter().all(|&value| f64::from(value as f32) == value);
+    let unit = ROUNDING_MARGIN * 0.25 * if is_single { f32::EPSILON.into() } else { f64::EPSILON };
+    let rounding = squares(&|edges, output| (row(edges, output, 1).0, vec![unit]));
+    let gains: Vec<Stencil> =
+        steps.map(|step| Stencil::on_axis(grid, axis, fewer, |edges, output| change(step, edges, output))).collect();
+    let at = |output: usize| {
+        let changes = Vec::from_iter(changes.iter().map(|changes| changes[output]));
+        let noise = |step: usize| {
+            rounding[output] * gains[step].row(output).1.iter().map(|weight| weight * weight).sum::<f64>()
         };
-        (near.start, (near.start..near.end - 1).map(weight).collect())
-    };
-    Stencil::from_rows((0..edges.len()).map(row).collect())
-}
-
-/// Values on the edges, as the slope of the polynomial through the running sum of the means.
-fn from_means(edges: &[f64], degree: usize) -> Stencil {
-    let cells = (degree + 1).min(edges.len() - 1);
-    let row = |edge: usize| {
-        let (first, slopes) = weighted(edges, window(edges.len(), edge, cells / 2, cells + 1), edges[edge], |t| t[1]);
-        let weight =
-            |cell: usize| (edges[first + cell + 1] - edges[first + cell]) * slopes[cell + 1..].iter().sum::<f64>();
-        (first, (0..cells).map(weight).collect())
-    };
-    Stencil::from_rows((0..edges.len()).map(row).collect())
-}
-
-/// For each output plane, the row of the degree at which the next one changes the values least. That change is also
-/// the estimate of the error, whose mean square comes back too.
-fn fitted(grid: &Grid, values: ArrayView3<f64>, axis: Axis, by_degree: [Stencil; DEGREES.len()]) -> (Stencil, f64) {
-    let (outputs, inputs) = (by_degree[0].outputs(), values.len_of(axis.into()));
-    let steps = DEGREES[1..].iter().take_while(|&&degree| degree <= inputs).count();
-    let changes: Vec<Array1<f64>> = (0..steps)
-        .map(|step| {
-            let rows =
-                (0..outputs).map(|output| difference(by_degree[step + 1].row(output), by_degree[step].row(output)));
-            squares_by_plane(grid, values, axis, &Stencil::from_rows(rows.collect()))
-        })
-        .collect();
-    let slope = |output: usize| (by_degree[0].row(output).0, vec![-0.5, 0.5]);
-    let slopes = squares_by_plane(grid, values, axis, &Stencil::from_rows((0..outputs).map(slope).collect()));
-    let choose = |output: usize| {
-        let cost = |step: &usize| changes[*step][output] * REQUIRED_GAIN.powi(2 * *step as i32);
-        let Some(best) = (0..steps).min_by(|a, b| cost(a).total_cmp(&cost(b))) else { return (0, 0.0) };
-        let (first, least) = (slopes[output], changes[best][output]);
-        if least > SMOOTH * SMOOTH * first {
-            return (best, least);
+        match (0..changes.len()).find(|&step| changes[step] <= noise(step)) {
+            Some(step) if changes[step] <= SMOOTH * SMOOTH * slopes[output] => (step, changes[step]),
+            _ => choose(&changes, slopes[output]),
         }
-        let later: Vec<f64> = (best..steps).map(|step| changes[step][output]).collect();
-        let last = best + best_degree(&later, first, least, LENIENCY);
-        (last + 1, changes[last][output])
     };
-    let (chosen, errors): (Vec<usize>, Vec<f64>) = (0..outputs).map(choose).unzip();
-    let rows = chosen.into_iter().enumerate().map(|(output, step)| by_degree[step].row(output));
-    let stencil = Stencil::from_rows(rows.map(|(first, weights)| (first, weights.to_vec())).collect());
-    (stencil, aview1(&errors).dot(&shares(grid, axis, outputs)))
+    let (chosen, errors): (Vec<usize>, Vec<f64>) = (0..outputs).map(at).unzip();
+    let best = |edges: &[f64], output: usize| row(edges, output, DEGREES[chosen[if is_periodic { 0 } else { output }]]);
+    (Stencil::on_axis(grid, axis, fewer, best), aview1(&errors).dot(&shares))
+}
+
+/// The place in `DEGREES` and its squared error, from the squared change by each next degree, and that of the slope.
+fn choose(changes: &[f64], first: f64) -> (usize, f64) {
+    let cost = |step: &usize| changes[*step] * REQUIRED_GAIN.powi(2 * *step as i32);
+    let Some(best) = (0..changes.len()).min_by(|a, b| cost(a).total_cmp(&cost(b))) else { return (0, 0.0) };
+    if changes[best] > SMOOTH * SMOOTH * first {
+        return (best, changes[best]);
+    }
+    let last = best + best_degree(&changes[best..], first, changes[best], LENIENCY);
+    (last + 1, changes[last])
 }
 
 /// The wider row less the narrower, whose inputs it includes.
-fn difference((first, wide): (usize, &[f64]), (narrow_first, narrow): (usize, &[f64])) -> Row {
-    let mut weights = wide.to_vec();
+fn difference((first, mut weights): Row, (narrow_first, narrow): Row) -> Row {
     weights[narrow_first - first..].iter_mut().zip(narrow).for_each(|(weight, other)| *weight -= other);
     (first, weights)
 }

@@ -92,6 +92,11 @@ impl Samples {
         Ok(Self { grid: *grid, centring, components: [component(Axis::X)?, component(Axis::Y)?, component(Axis::Z)?] })
     }
 
+    /// The same values on a [periodic grid](Grid::with_periodic). Those on the nodes must have the repeated plane.
+    pub fn with_periodic(self, periodic: [bool; 3]) -> Result<Self, Error> {
+        Ok(Self { grid: self.grid.with_periodic(periodic)?, ..self })
+    }
+
     /// The grid of the cells' corners.
     pub fn grid(&self) -> &Grid {
         &self.grid
@@ -162,10 +167,10 @@ impl Samples {
         if self.centring != Centring::Faces {
             return other;
         }
-        let net: f64 = Face::ALL.iter().map(|&face| face.side().outward() * self.flux(face, |b| b)).sum();
-        let unsigned: f64 = Face::ALL.iter().map(|&face| self.flux(face, f64::abs)).sum();
+        let net: f64 = self.grid.faces().map(|face| face.side().outward() * self.flux(face, |b| b)).sum();
+        let unsigned: f64 = self.grid.faces().map(|face| self.flux(face, f64::abs)).sum();
         let imbalance = if net == 0.0 { 0.0 } else { net / unsigned };
-        for face in Face::ALL {
+        for face in self.grid.faces() {
             let (w, node) = self.plane_of(face);
             let own = self.components[w.index()].index_axis(w.into(), node);
             let balanced = own.mapv(|value| value - face.side().outward() * imbalance * value.abs());
@@ -178,7 +183,7 @@ impl Samples {
     fn restore_fluxes(&self, field: &mut Field) -> Result<(), Error> {
         let quadrature = Quadrature::new(&self.grid, Quadrature::DEFAULT_DEGREE);
         let mut components = field.components_mut();
-        for face in Face::ALL {
+        for face in self.grid.faces() {
             let (w, node) = self.plane_of(face);
             let mut values = components[w.index()].index_axis_mut(w.into(), node);
             let excess = quadrature.plane(w, values.view())? - self.flux(face, |b| b);

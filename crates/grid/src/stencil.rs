@@ -72,6 +72,8 @@ pub struct Stencil {
     by_term: Option<Vec<Vec<f64>>>,
     /// The other outputs, a few at a time.
     others: OnceLock<Vec<Block>>,
+    /// A run that passes this many inputs goes on from the first.
+    period: Option<usize>,
 }
 
 /// Up to eight neighbouring outputs, with the weights that each input from the `first` has in them.
@@ -95,7 +97,7 @@ impl Stencil {
         };
         let (sliding, shared) = (span(&slides), span(&|index| slides(index) && rows[*index].1 == rows[middle].1));
         if 2 * shared.len() >= sliding.len() {
-            return Self { rows, inner: shared, by_term: None, others: OnceLock::new() };
+            return Self { rows, inner: shared, by_term: None, others: OnceLock::new(), period: None };
         }
         let of_term = |term: usize| rows[sliding.clone()].iter().map(|row| row.1[term]).collect();
         Self {
@@ -103,18 +105,44 @@ impl Stencil {
             inner: sliding,
             rows,
             others: OnceLock::new(),
+            period: None,
         }
+    }
+
+    /// The map whose `row` for each output follows from the nodes of the axis, in mean spacings. It has one output for
+    /// each node, less `fewer`. On a periodic axis every output has the row of one that is far from both ends.
+    pub fn on_axis(grid: &Grid, axis: Axis, fewer: usize, row: impl Fn(&[f64], usize) -> Row) -> Self {
+        let outputs = grid.shape()[axis.index()] - fewer;
+        if !grid.is_periodic(axis) {
+            let nodes = grid.in_cells(axis);
+            return Self::from_rows((0..outputs).map(|output| row(&nodes, output)).collect());
+        }
+        let (middle, period) = (MAX_DEGREE + 1, grid.distinct_nodes(axis));
+        let (first, weights) = row(&Vec::from_iter((0..=2 * middle).map(|node| node as f64)), middle);
+        let behind = middle - first;
+        let unwrapped = behind.min(outputs)..(period + behind + 1).saturating_sub(weights.len()).min(outputs);
+        Self {
+            rows: (0..outputs).map(|output| ((output + behind * (period - 1)) % period, weights.clone())).collect(),
+            inner: if unwrapped.is_empty() { 0..0 } else { unwrapped },
+            by_term: None,
+            others: OnceLock::new(),
+            period: Some(period),
+        }
+    }
+
+    /// The values on every node as they are. The repeated plane of a periodic axis takes those of the first.
+    pub fn identity(grid: &Grid, axis: Axis) -> Self {
+        Self::on_axis(grid, axis, 0, |_, node| (node, vec![1.0]))
     }
 
     /// The first derivative on every node. The order is rounded up to an even one, and down to what the axis allows.
     pub fn derivative(grid: &Grid, axis: Axis, order: usize) -> Self {
-        let (nodes, spacing) = (grid.in_cells(axis), grid.spacing()[axis.index()]);
-        let degree = order.clamp(2, 10).next_multiple_of(2).min(nodes.len() - 1);
-        let row = |node: usize| {
+        let spacing = grid.spacing()[axis.index()];
+        Self::on_axis(grid, axis, 0, |nodes, node| {
+            let degree = order.clamp(2, 10).next_multiple_of(2).min(nodes.len() - 1);
             let near = window(nodes.len(), node, degree / 2, degree + 1);
-            weighted(&nodes, near, nodes[node], |taylor| taylor[1] / spacing)
-        };
-        Self::from_rows((0..nodes.len()).map(row).collect())
+            weighted(nodes, near, nodes[node], |taylor| taylor[1] / spacing)
+        })
     }
 
     /// The integral over every cell. The degree is rounded up to an odd one, and down to what the axis allows. Where
@@ -125,19 +153,19 @@ impl Stencil {
 
     /// The same from all but the `skipped` nodes at each end, by extrapolation. At least two nodes must be left.
     pub fn cell_integral_from(grid: &Grid, axis: Axis, degree: usize, ends: [usize; 2], skipped: [usize; 2]) -> Self {
-        let (nodes, spacing) = (grid.in_cells(axis), grid.spacing()[axis.index()]);
-        let used = nodes.len() - skipped[0] - skipped[1];
-        let row = |cell: usize| {
+        let spacing = grid.spacing()[axis.index()];
+        let row = |nodes: &[f64], cell: usize| {
+            let used = nodes.len() - skipped[0] - skipped[1];
             let nearest = cell.saturating_sub(skipped[0]).min(used - 2);
             let degree = tapered(degree.min(MAX_DEGREE) | 1, ends, nearest, used);
             let near = window(used, nearest, (degree - 1) / 2, degree + 1);
             let width = nodes[cell + 1] - nodes[cell];
-            weighted(&nodes, near.start + skipped[0]..near.end + skipped[0], nodes[cell], |taylor| {
+            weighted(nodes, near.start + skipped[0]..near.end + skipped[0], nodes[cell], |taylor| {
                 let terms = taylor.iter().zip(1..).map(|(factor, power)| factor * width.powi(power) / f64::from(power));
                 spacing * terms.sum::<f64>()
             })
         };
-        Self::from_rows((0..nodes.len() - 1).map(row).collect())
+        Self::on_axis(grid, axis, 1, row)
     }
 
     /// Values at `positions` from those at ascending `nodes`. The odd degree is cut as for an integral.
@@ -155,7 +183,7 @@ impl Stencil {
         Self::from_rows(positions.iter().map(row).collect())
     }
 
-    /// The transposed map, from this one's outputs back to its `inputs` inputs.
+    /// The transposed map, from this one's outputs back to its `inputs` inputs. It must not be periodic.
     pub fn transposed(&self, inputs: usize) -> Self {
         let mut rows: Vec<Row> = vec![(0, Vec::new()); inputs];
         for (output, (first, weights)) in self.rows.iter().enumerate() {
@@ -173,12 +201,22 @@ impl Stencil {
     /// This map times a factor.
     pub fn scaled(&self, factor: f64) -> Self {
         let row = |(first, weights): &Row| (*first, weights.iter().map(|weight| factor * weight).collect());
-        Self::from_rows(self.rows.iter().map(row).collect())
+        let rows = self.rows.iter().map(row).collect();
+        match self.period {
+            Some(_) => Self { rows, others: OnceLock::new(), ..self.clone() },
+            None => Self::from_rows(rows),
+        }
     }
 
     /// The number of outputs.
     pub fn outputs(&self) -> usize {
         self.rows.len()
+    }
+
+    /// The input that stands at a place in a run. Only on a periodic axis is that not the place itself.
+    #[inline(always)]
+    pub fn input(&self, place: usize) -> usize {
+        self.period.filter(|&period| place >= period).map_or(place, |period| place % period)
     }
 
     /// The first input and the weights of one output.
@@ -225,10 +263,13 @@ impl Stencil {
         for end in [0..self.inner.start, self.inner.end..self.rows.len()] {
             for outputs in end.clone().step_by(8).map(|start| start..end.end.min(start + 8)) {
                 let rows = &self.rows[outputs.clone()];
-                let (first, mut weights) = (rows.iter().map(|row| row.0).min().unwrap_or(0), Vec::new());
-                for (lane, (start, row)) in rows.iter().enumerate() {
-                    weights.resize(weights.len().max(start + row.len() - first), [0.0; 8]);
-                    weights[start - first..].iter_mut().zip(row).for_each(|(weights, weight)| weights[lane] = *weight);
+                let terms = rows.iter().enumerate().flat_map(|(lane, (start, row))| {
+                    (*start..).zip(row).map(move |(place, weight)| (self.input(place), lane, weight))
+                });
+                let (first, mut weights) = (terms.clone().map(|term| term.0).min().unwrap_or(0), Vec::new());
+                for (input, lane, weight) in terms {
+                    weights.resize(weights.len().max(input + 1 - first), [0.0; 8]);
+                    weights[input - first][lane] += weight;
                 }
                 blocks.push(Block { outputs, first, weights });
             }
@@ -239,13 +280,12 @@ impl Stencil {
     /// Computes one output for many lines at once. Row `i` of `input` holds node `i` of every line.
     pub fn across(&self, index: usize, input: ArrayView2<f64>, output: &mut [f64]) {
         let (first, weights) = self.row(index);
-        let node = |term: usize| input.index_axis_move(ndarray::Axis(0), first + term);
+        let node = |term: usize| input.index_axis_move(ndarray::Axis(0), self.input(first + term));
         if input.stride_of(ndarray::Axis(1)) == 1 {
             return combine(weights, |term| node(term).to_slice().unwrap_or_default(), output);
         }
-        let run = input.slice(ndarray::s![first..first + weights.len(), ..]);
-        for (value, line) in output.iter_mut().zip(run.columns()) {
-            *value = line.dot(&ArrayView1::from(weights));
+        for (value, line) in output.iter_mut().zip(input.columns()) {
+            *value = (first..).zip(weights).map(|(place, weight)| weight * line[self.input(place)]).sum();
         }
     }
 
@@ -258,7 +298,7 @@ impl Stencil {
         output: &mut [f64],
     ) {
         let (first, weights) = self.row(index);
-        combine(weights, |term| node(first + term), output);
+        combine(weights, |term| node(self.input(first + term)), output);
     }
 
     /// This map along `axis` of an array, on the vertical line of nodes above (i, j).

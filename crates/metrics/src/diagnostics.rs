@@ -56,8 +56,13 @@ fn measure(field: FieldView, wanted: Wanted) -> Diagnostics {
     let (fine, centred) = (derivatives(grid, Differences::DEFAULT_ORDER), derivatives(grid, 2));
     let widths = Axis::ALL.map(|axis| grid.widths(axis));
     let per_cell = widths.each_ref().map(|widths| widths.iter().map(|width| 1.0 / width).collect::<Vec<_>>());
-    // Twice the inverse spacing around each inner node.
-    let per_node = widths.map(|widths| widths.windows(2).map(|pair| 4.0 / (pair[0] + pair[1])).collect::<Vec<_>>());
+    // Twice the inverse spacing around each node.
+    let per_node = widths.map(|widths| {
+        let around = |node: usize| widths[node.saturating_sub(1)] + widths[node.min(widths.len() - 1)];
+        (0..=widths.len()).map(|node| 4.0 / around(node)).collect::<Vec<_>>()
+    });
+    let distinct = Axis::ALL.map(|axis| 0..grid.distinct_nodes(axis));
+    let inner = Axis::ALL.map(|axis| usize::from(!grid.is_periodic(axis))..grid.shape()[axis.index()] - 1);
     let slabs = map_slabs(
         nx,
         || (Line::new(grid), [(); 6].map(|()| Scratch::on(grid))),
@@ -76,17 +81,17 @@ fn measure(field: FieldView, wanted: Wanted) -> Diagnostics {
                         line.add_cells([per_cell[0][i], per_cell[1][j - 1]], &per_cell[2], flux);
                     }
                 }
-                if wanted.sine {
+                if wanted.sine && distinct[0].contains(&i) && distinct[1].contains(&j) {
                     line.add_currents(field, &fine, [i, j], own, false, sine);
                 }
-                if wanted.published && (1..nx - 1).contains(&i) && (1..ny - 1).contains(&j) {
+                if wanted.published && inner[0].contains(&i) && inner[1].contains(&j) {
                     line.add_currents(field, &centred, [i, j], own, true, published_sine);
                     let [divergence, scratch, ..] = &mut line.slopes;
                     field.divergence(&centred, [i, j], &mut divergence[..nz], scratch);
-                    line.add_divergences(per_node[0][i - 1] + per_node[1][j - 1], &per_node[2], published_flux);
+                    line.add_divergences(per_node[0][i] + per_node[1][j], &per_node[2], published_flux);
                 }
             }
-            let heights = [0..nz, 0..nz, 1..nz - 1, 1..nz - 1];
+            let heights = [&(0..nz), &distinct[2], &inner[2], &inner[2]];
             from_fn(|n| sums[n].each_ref().map(|sums| sums[heights[n].clone()].iter().sum::<f64>()))
         },
     );
@@ -182,13 +187,11 @@ impl Line {
         }
     }
 
-    /// Adds the divergence in the first of the slopes over |B| and the inverse spacings, on the inner nodes.
+    /// Adds the divergence in the first of the slopes over |B| and the inverse spacings.
     #[inline(always)]
     fn add_divergences(&self, sideways: f64, per_z: &[f64], [fractions, counts]: &mut Ratio) {
-        let terms = self.slopes[0][1..].iter().zip(&self.strengths[1][1..]).zip(per_z);
-        for ((fraction, count), ((divergence, inverse), per_z)) in
-            fractions[1..].iter_mut().zip(&mut counts[1..]).zip(terms)
-        {
+        let terms = self.slopes[0].iter().zip(&self.strengths[1]).zip(per_z);
+        for ((fraction, count), ((divergence, inverse), per_z)) in fractions.iter_mut().zip(counts).zip(terms) {
             *fraction += divergence.abs() * inverse / (sideways + per_z);
             *count += if *inverse > 0.0 { 1.0 } else { 0.0 };
         }

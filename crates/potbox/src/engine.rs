@@ -14,6 +14,12 @@ use crate::error::Error;
 use crate::nodal::Nodal;
 use crate::options::Method;
 
+/// The most nodes along an even axis of a thin box.
+const LONG_AXIS: usize = 2048;
+/// The most that a budget holds for each pair of nodes on an axis, and for each node of a pair of faces.
+const BASES_BYTES: u64 = 96;
+const SPECTRA_BYTES: u64 = 80;
+
 #[derive(Debug)]
 pub(crate) enum Engine {
     Transform(Plan),
@@ -39,13 +45,16 @@ pub(crate) struct Solved {
 impl Engine {
     pub fn new(grid: &Grid, method: Method, tolerance: f64) -> Result<Self, Error> {
         Plan::check_tolerance(tolerance)?;
-        // Bases grow with the square of an axis, and spectra with the faces. In a thin box they outweigh the volume.
-        let [nx, ny, nz] = grid.shape().map(|nodes| nodes as u64);
-        memory::require(24 * (nx * nx + ny * ny + nz * nz) + 80 * (nx * ny + ny * nz + nz * nx))?;
+        check_size(grid)?;
+        let is_periodic = grid.periodic() != [false; 3];
+        if is_periodic && method != Method::HighOrder {
+            let cause = format!("the {method} method needs six faces; solve a periodic box by the high-order method");
+            return Err(potbox_grid::Error::Periodic(cause).into());
+        }
         // Each solution takes its origin from its faces.
         let at_zero = grid.with_origin([0.0; 3])?;
         Ok(match method {
-            Method::HighOrder if !grid.is_uniform() => {
+            Method::HighOrder if !grid.is_uniform() || is_periodic => {
                 Engine::Nodal(Nodal::Galerkin(Arc::new(Galerkin::new(grid)?), OnceLock::new()))
             }
             Method::HighOrder => Engine::Transform(Plan::high_order(&at_zero, tolerance)?),
@@ -83,6 +92,21 @@ impl Engine {
         let series = series.with_origin(faces.grid().origin())?;
         Ok(Solved { faces, net_flux, form: Form::Series(Box::new(series)) })
     }
+}
+
+/// Bases grow with the square of an axis, and the time to find those of a stretched one with its cube. Spectra grow with
+/// the faces. In a thin box they outweigh the volume, so an axis may be long only if the box is wide.
+fn check_size(grid: &Grid) -> Result<(), potbox_grid::Error> {
+    for axis in Axis::ALL {
+        let (nodes, across) = (grid.shape()[axis.index()], grid.face_shape(axis).iter().product::<usize>());
+        let limit =
+            if grid.is_even(axis) { LONG_AXIS.max(4 * across) } else { (LONG_AXIS / 2).max((200 * across).isqrt()) };
+        if nodes > limit {
+            return Err(potbox_grid::Error::too_long(axis, nodes, limit));
+        }
+    }
+    let [nx, ny, nz] = grid.shape().map(|nodes| nodes as u64);
+    memory::require(BASES_BYTES * (nx * nx + ny * ny + nz * nz) + SPECTRA_BYTES * (nx * ny + ny * nz + nz * nx))
 }
 
 /// How a series method reads one face.

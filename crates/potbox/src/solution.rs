@@ -2,9 +2,10 @@
 
 use std::sync::{Arc, OnceLock};
 
-use ndarray::{Array3, ArrayViewMut3, Zip};
+use ndarray::{Array3, ArrayViewMut3, Zip, s};
 use potbox_budget::Warning;
 use potbox_compensate::NetFlux;
+use potbox_fd_poisson::remove_divergence;
 use potbox_fourier_face::Series;
 use potbox_grid::{Face, Field, Grid, NormalField, interpolate, memory};
 use potbox_vecpot::DeVore;
@@ -94,13 +95,16 @@ impl Solution {
         Ok(field.set_normal(&self.faces)?)
     }
 
-    /// A on the nodes. Finite differences, and stretched grids, give the tangential gauge for the Coulomb one too.
+    /// A on the nodes. Finite differences, and stretched or periodic grids, give the tangential gauge for the Coulomb one too.
     pub fn vector_potential(&self, gauge: Gauge) -> Result<Field, Error> {
         match (&self.form, gauge) {
-            (_, Gauge::DeVore(start)) => Ok(DeVore::new(self.grid()).vector_potential(&self.field()?, start)?),
+            (_, Gauge::DeVore(start)) => {
+                Ok(self.with_mean_field(DeVore::new(self.grid()).vector_potential(&self.field()?, start)?))
+            }
             (Form::Nodal(_), _) => {
-                let in_devore_gauge = self.vector_potential(Gauge::DeVore(Face::TOP))?;
-                Ok(potbox_fd_poisson::remove_divergence(&in_devore_gauge, &self.faces.map(|_, _| 0.0))?)
+                let start = self.grid().faces().last().unwrap_or(Face::TOP);
+                let in_devore_gauge = DeVore::new(self.grid()).vector_potential(&self.field()?, start)?;
+                Ok(self.with_mean_field(remove_divergence(&in_devore_gauge, &self.faces.map(|_, _| 0.0))?))
             }
             (Form::Series(_), _) => {
                 let mut potential = Field::zeros(self.grid())?;
@@ -168,6 +172,23 @@ impl Solution {
             }
         }
         Ok(values)
+    }
+
+    /// Between two periodic axes, the uniform field B₀ that crosses the box has no periodic A. This adds ½ B₀ × r, with r
+    /// from the centre.
+    fn with_mean_field(&self, mut potential: Field) -> Field {
+        let (grid, faces) = (self.grid(), Vec::from_iter(self.grid().faces()));
+        let &[face, _] = &faces[..] else { return potential };
+        let (w, [u, v]) = (face.axis(), face.axis().others());
+        let half = 0.5 * w.handedness() * self.faces.face(face).slice(s![1.., 1..]).mean().unwrap_or(0.0);
+        for (component, along, slope) in [(u, v, -half), (v, u, half)] {
+            let (a, mut values) =
+                (along.index(), potential.array_mut().index_axis_move(ndarray::Axis(0), component.index()));
+            for (mut plane, node) in values.axis_iter_mut(along.into()).zip(grid.in_cells(along)) {
+                plane += slope * (node * grid.spacing()[a] - 0.5 * grid.lengths()[a]);
+            }
+        }
+        potential
     }
 
     /// The series, if it gives A in this gauge.

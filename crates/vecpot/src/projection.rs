@@ -11,6 +11,7 @@ impl DeVore {
     pub fn projections(&self, field: FieldView, other: FieldView, axis: Axis) -> Result<[f64; 2], Error> {
         self.grid.check_matches(field.grid())?;
         self.grid.check_matches(other.grid())?;
+        self.check_has_faces(axis)?;
         let (source, other) = ((&field as _, &NormalField::of(field)), (&other as _, &NormalField::of(other)));
         Ok(gauges::along(&[&self.rule], other, source, &[axis], None)[0][0].map(|linkings| linkings.with_source))
     }

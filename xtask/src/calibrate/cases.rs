@@ -4,70 +4,77 @@ use std::array::from_fn;
 use std::f64::consts::{PI, TAU};
 
 use anyhow::{Result, ensure};
-use ndarray::{Array2, Zip, s};
-use potbox::metrics::energy;
+use ndarray::{Array2, Array3, Zip, s};
 use potbox::{Axis, Centring, Field, Grid, Samples};
 use potbox_models::PointSources;
 
-use super::exact::{KnownField, Packet, Potential};
+use super::exact::{Exact, KnownField, Packet, Potential, Term};
 use super::faults::Fault;
 use crate::seeded::Seeded;
-
-/// How the field is sampled.
-#[derive(Debug, Clone, Copy, PartialEq)]
-pub enum Sampling {
-    EvenNodes,
-    StretchedNodes,
-    /// At the centres of cells, even or stretched.
-    Cells,
-}
 
 pub struct Case {
     pub field: Field,
     /// The estimated error of bringing the values to the nodes.
     pub resampling: f64,
-    pub sampling: Sampling,
+    pub centring: Centring,
     pub fault: Fault,
-    /// Ep, the free energy, Hj and 2Hpj of the field without its fault.
-    pub exact: [f64; 4],
+    /// The budget of the field without its fault.
+    pub exact: Exact,
 }
 
 impl Case {
     pub fn new(seed: u64, magnetogram: &Array2<f64>) -> Result<Self> {
         let random = &mut Seeded::new(seed);
         let fault = Fault::ALL[seed as usize % Fault::ALL.len()];
-        let sampling = match (random.integer(0, 7), fault) {
-            (0, _) => Sampling::StretchedNodes,
-            (1 | 2, Fault::None | Fault::Float32 | Fault::PixelScale) => Sampling::Cells,
-            _ => Sampling::EvenNodes,
-        };
+        let other = Centring::all().nth(random.integer(1, 6)).filter(|_| !fault.needs_nodes());
+        let centring = other.unwrap_or_default();
         let (size, cell) = (random.log_uniform(20.0, 60.0), random.log_uniform(0.01, 10.0));
         let shape = from_fn(|_| (size * random.log_uniform(0.7, 1.4)) as usize);
         let even = Grid::new(shape, from_fn(|_| cell * random.log_uniform(0.7, 1.4)))?;
-        let is_stretched =
-            sampling == Sampling::StretchedNodes || (sampling == Sampling::Cells && random.integer(0, 1) == 0);
-        let grid = if is_stretched { stretched(random, &even)? } else { even };
-        let from_magnetogram = fault == Fault::PixelScale || random.integer(0, 3) == 0;
-        let potential = if from_magnetogram { patch(random, &grid, magnetogram)? } else { sources(random, &grid)? };
-        let packets = packets(random, &grid, fault);
-        let mut known = KnownField { grid: even, potential, packets, amplitudes: from_fn(|_| random.normal()) };
-
-        let [potential, current] = known.sample(&grid)?;
-        let scale = (random.log_uniform(0.01, 10.0) * energy(&potential) / energy(&current)).sqrt();
-        known.amplitudes = known.amplitudes.map(|amplitude| scale * amplitude);
-        let sampled = if sampling == Sampling::Cells { centres(&grid)? } else { grid };
-        let [mut field, current] = known.sample(&sampled)?;
-        field.array_mut().scaled_add(1.0, &current.array());
-        fault.put_into(&mut field, &current, random)?;
-
-        let (field, resampling) = match sampling {
-            Sampling::Cells => {
-                Samples::new(&grid, Centring::Cells, field.view().components().map(|b| b.to_owned()))?.to_nodes()?
+        let grid = match fault {
+            Fault::FewNodes => {
+                let (short, nodes) = (random.integer(0, 2), random.integer(3, 8));
+                even.with_shape(from_fn(|a| if a == short { nodes } else { shape[a] }))?
             }
-            _ => (field, 0.0),
+            Fault::Abrupt => abrupt(random, &even)?,
+            _ if random.integer(0, 4) == 0 => stretched(random, &even)?,
+            _ => even,
         };
-        Ok(Self { field, resampling, sampling, fault, exact: known.exact_budget() })
+        let is_hidden = matches!(fault, Fault::Sheet | Fault::Rope | Fault::Turbulence);
+        let potential = match fault == Fault::PixelScale || (random.integer(0, 3) == 0 && !is_hidden) {
+            true => patch(random, &even, magnetogram)?,
+            false => sources(random, &even, if is_hidden { 8.0 } else { 2.5 })?,
+        };
+        let known = KnownField { terms: terms(random, &even, fault), grid: even, potential };
+
+        let mut exact = known.exact_budget();
+        let scale = (random.log_uniform(0.01, 10.0) * exact.potential_energy / exact.free_energy).sqrt();
+        exact.free_energy *= scale * scale;
+        exact.helicity_j *= scale * scale;
+        exact.helicity_pj2 *= scale;
+        let [potential, current] = known.sample(&grid, centring);
+        let current = current.map(|values| scale * values);
+        let mut whole: [Array3<f64>; 3] = from_fn(|c| &potential[c] + &current[c]);
+        if fault == Fault::Float32 {
+            whole.iter_mut().for_each(|values| values.mapv_inplace(|value| f64::from(value as f32)));
+        }
+        let (mut field, resampling) = Samples::new(&grid, centring, whole)?.to_nodes()?;
+        if fault.needs_nodes() {
+            fault.put_into(&mut field, &Samples::new(&grid, centring, current)?.to_nodes()?.0, random)?;
+        }
+        Ok(Self { field, resampling, centring, fault, exact })
     }
+}
+
+/// The same box with the cells of one axis changed suddenly: the first one alone, or all beyond some place.
+fn abrupt(random: &mut Seeded, grid: &Grid) -> Result<Grid> {
+    let (axis, most) = (random.integer(0, 2), potbox::Budget::MOST_JUMP);
+    let mut nodes = Axis::ALL.map(|axis| grid.coordinates(axis));
+    let (ratio, cells) = (random.log_uniform(1.0 / most, most), nodes[axis].len() - 1);
+    let changed = if random.integer(0, 1) == 0 { 1 } else { random.integer(1, cells - 1) };
+    let place = |node: usize| ratio * node.min(changed) as f64 + node.saturating_sub(changed) as f64;
+    nodes[axis] = (0..=cells).map(|node| grid.lengths()[axis] * place(node) / place(cells)).collect();
+    Ok(Grid::from_coordinates(nodes.each_ref().map(Vec::as_slice))?)
 }
 
 /// The same box with cells that grow steadily, by up to 6 to 1 in either direction.
@@ -80,42 +87,82 @@ fn stretched(random: &mut Seeded, grid: &Grid) -> Result<Grid> {
     Ok(Grid::from_coordinates(nodes.each_ref().map(Vec::as_slice))?)
 }
 
-fn centres(grid: &Grid) -> Result<Grid> {
-    let centres: [Vec<f64>; 3] =
-        Axis::ALL.map(|axis| grid.coordinates(axis).windows(2).map(|pair| 0.5 * (pair[0] + pair[1])).collect());
-    Ok(Grid::from_coordinates(centres.each_ref().map(Vec::as_slice))?)
+/// A smooth twist, and for some faults a part of any strength that the grid does not resolve.
+fn terms(random: &mut Seeded, grid: &Grid, fault: Fault) -> Vec<Term> {
+    let cells = grid.shape().map(|nodes| 1.0 / (nodes - 1) as f64);
+    let (mut terms, mut fine) = (twist(random, cells, fault), twist(random, cells, fault));
+    let (axis, place): (_, [f64; 3]) = (random.integer(0, 2), from_fn(|_| random.uniform(0.3, 0.7)));
+    let mut strength = random.log_uniform(0.1, 10.0);
+    match fault {
+        Fault::Sheet => {
+            let thickness = cells[axis] * random.log_uniform(0.1, 2.0);
+            fine.retain(|term| term.component != axis);
+            fine.iter_mut().for_each(|term| term.packets[axis].sheet = Some((place[axis], thickness)));
+        }
+        Fault::Rope => {
+            let radius = random.log_uniform(0.7, 3.0);
+            for (term, across) in (0..3).flat_map(|term| (0..3).map(move |across| (term, across))) {
+                let packet = &mut fine[term].packets[across];
+                if across != axis {
+                    (packet.centre, packet.width) = (place[across], radius * cells[across]);
+                }
+            }
+        }
+        Fault::Turbulence => {
+            let (shortest, slope) = (random.log_uniform(1.5, 6.0), random.uniform(1.0, 2.0));
+            fine = (0..36).map(|wave| eddy(random, cells, wave % 3, shortest, slope)).collect();
+            strength *= 0.3;
+        }
+        _ => return terms,
+    }
+    fine.iter_mut().for_each(|term| term.amplitude *= strength);
+    terms.extend(fine);
+    terms
+}
+
+/// One wave of a spectrum in which A falls as this power of the wavenumber, under a bell that spares the faces.
+fn eddy(random: &mut Seeded, cells: [f64; 3], component: usize, shortest: f64, slope: f64) -> Term {
+    let length = random.log_uniform(shortest, 20.0);
+    let packets = cells.map(|cell| {
+        let (wavenumber, phase) = (random.uniform(0.0, TAU) / (length * cell), random.uniform(0.0, TAU));
+        Packet { centre: 0.5, width: 0.17, wavenumber, phase, buffers: [None; 2], sheet: None }
+    });
+    Term { component, amplitude: random.normal() * (length / 20.0).powf(slope), packets }
 }
 
 /// From one twist that fills the box to several small ones.
-fn packets(random: &mut Seeded, grid: &Grid, fault: Fault) -> [[Packet; 3]; 3] {
+fn twist(random: &mut Seeded, cells: [f64; 3], fault: Fault) -> Vec<Term> {
     let fineness = random.uniform(0.0, 1.0);
     let buffer = (fault == Fault::Buffer).then(|| random.uniform(3.0, 9.0));
-    from_fn(|_| {
-        from_fn(|axis| {
-            let cell = 1.0 / (grid.shape()[axis] - 1) as f64;
+    let term = |component: usize| {
+        let packets = from_fn(|axis| {
             let mut packet = Packet {
                 centre: random.uniform(0.0, 0.9),
                 width: random.log_uniform(0.15, 1.0) / (0.2 + 0.8 * fineness),
                 wavenumber: random.uniform(0.0, 8.0) * fineness,
                 phase: random.uniform(0.0, TAU),
                 // The currents die away towards the sides and the top.
-                buffers: [buffer.filter(|_| axis < 2), buffer].map(|cells| cells.map(|cells| cells * cell)),
+                buffers: [buffer.filter(|_| axis < 2), buffer].map(|width| width.map(|width| width * cells[axis])),
+                sheet: None,
             };
             if fault == Fault::PixelScale {
                 // Currents that lie low, in waves down to four cells long.
                 match axis {
-                    2 => (packet.centre, packet.width) = (0.0, cell * random.log_uniform(1.5, 6.0)),
-                    _ => packet.wavenumber = random.uniform(0.0, 0.5 * PI) / cell,
+                    2 => (packet.centre, packet.width) = (0.0, cells[axis] * random.log_uniform(1.5, 6.0)),
+                    _ => packet.wavenumber = random.uniform(0.0, 0.5 * PI) / cells[axis],
                 }
             }
             packet
-        })
-    })
+        });
+        Term { component, amplitude: random.normal(), packets }
+    };
+    (0..3).map(term).collect()
 }
 
-fn sources(random: &mut Seeded, grid: &Grid) -> Result<Potential> {
+/// They lie at least `shallowest` cells below the box.
+fn sources(random: &mut Seeded, grid: &Grid, shallowest: f64) -> Result<Potential> {
     let ([lx, ly, _], cell) = (grid.lengths(), grid.spacing().into_iter().fold(0.0, f64::max));
-    let (count, depth) = (random.integer(1, 4), cell * random.log_uniform(2.5, 25.0));
+    let (count, depth) = (random.integer(1, 4), cell * random.log_uniform(shallowest, 25.0));
     let source =
         |_| (random.normal(), [random.uniform(0.0, lx), random.uniform(0.0, ly), -depth * random.uniform(1.0, 1.5)]);
     Ok(Potential::Sources(PointSources::new((0..count).map(source))?))

@@ -26,10 +26,20 @@ pub enum Fault {
     Float32,
     /// Currents that die away over a few cells at the sides and the top, with divergence there. No bar was tuned on it.
     Buffer,
+    /// A current sheet inside the box, from a tenth of a cell to two cells thick.
+    Sheet,
+    /// A rope whose radius is from 0.7 to 3 cells.
+    Rope,
+    /// Waves down to 1.5 cells long, behind smooth faces.
+    Turbulence,
+    /// From 3 to 8 nodes along one axis.
+    FewNodes,
+    /// A cell beside a face, or a jump inside, of as much as the limits allow.
+    Abrupt,
 }
 
 impl Fault {
-    pub const ALL: [Self; 8] = [
+    pub const ALL: [Self; 13] = [
         Self::None,
         Self::Noise,
         Self::Gradient,
@@ -38,17 +48,22 @@ impl Fault {
         Self::PixelScale,
         Self::Float32,
         Self::Buffer,
+        Self::Sheet,
+        Self::Rope,
+        Self::Turbulence,
+        Self::FewNodes,
+        Self::Abrupt,
     ];
 
-    /// Spoils a field whose current-carrying part is `current`.
+    /// Whether it is added to values on the nodes. The others are in the field or its grid, and suit any centring.
+    pub fn needs_nodes(self) -> bool {
+        matches!(self, Self::Noise | Self::Gradient | Self::Layer | Self::Misfit | Self::Buffer)
+    }
+
+    /// Spoils a field on the nodes whose current-carrying part is `current`.
     pub fn put_into(self, field: &mut Field, current: &Field, random: &mut Seeded) -> Result<()> {
         let (grid, face) = (*field.grid(), Face::ALL[random.integer(0, 5)]);
         let (error, size) = match self {
-            Self::None | Self::PixelScale => return Ok(()),
-            Self::Float32 => {
-                field.array_mut().mapv_inplace(|value| f64::from(value as f32));
-                return Ok(());
-            }
             Self::Misfit => {
                 misfit(field, current, face, random);
                 return Ok(());
@@ -64,6 +79,7 @@ impl Fault {
                 let sides_and_top: Vec<Face> = Face::ALL.into_iter().filter(|&face| face != Face::BOTTOM).collect();
                 (gradient(&grid, &sides_and_top, random)?, random.log_uniform(1e-3, 0.1))
             }
+            _ => return Ok(()),
         };
         let scale = size * (energy(&*field) / energy(&error)).sqrt();
         field.array_mut().scaled_add(scale, &error.array());

@@ -3,6 +3,7 @@
 mod cases;
 mod exact;
 mod faults;
+mod fit;
 
 use std::path::PathBuf;
 
@@ -12,7 +13,8 @@ use rayon::prelude::*;
 
 use crate::region::ActiveRegion;
 use crate::report::{Table, Targets, median, short};
-use cases::{Case, Sampling};
+use cases::Case;
+use exact::Exact;
 use faults::Fault;
 
 const QUANTITIES: [&str; 15] = [
@@ -49,13 +51,25 @@ pub struct Options {
     /// Hold only all quantities together to the targets. A few dozen fields are too few to judge each
     #[arg(long)]
     pooled: bool,
+    /// Fit the factors of the bars on as many fields from seed 0, and write them to crates/budget/src/factors.rs
+    #[arg(long, conflicts_with_all = ["first_seed", "pooled"])]
+    fit: bool,
+}
+
+/// Which targets a set is held to: coverage alone, or tightness too.
+#[derive(Clone, Copy, PartialEq)]
+enum Held {
+    Nothing,
+    Coverage,
+    Both,
 }
 
 /// One quantity of one case.
 struct Sample {
     quantity: usize,
     method: Method,
-    sampling: Sampling,
+    centring: Centring,
+    is_stretched: bool,
     fault: Fault,
     error: f64,
     bar: f64,
@@ -63,7 +77,8 @@ struct Sample {
 }
 
 /// The value, the bar and the truth of each of `QUANTITIES`.
-fn judged(budget: &Budget, [potential, free, hj, hpj2]: [f64; 4]) -> [(f64, f64, f64); QUANTITIES.len()] {
+fn judged(budget: &Budget, exact: Exact) -> [(f64, f64, f64); QUANTITIES.len()] {
+    let Exact { potential_energy: potential, free_energy: free, helicity_j: hj, helicity_pj2: hpj2 } = exact;
     let (part, energy_ratio, helicity_ratio) = (budget.solenoidal(), 1.0 + free / potential, (hj / (hj + hpj2)).abs());
     let of = |estimate: potbox::Estimate, exact: f64| (estimate.value(), estimate.error(), exact);
     [
@@ -86,8 +101,7 @@ fn judged(budget: &Budget, [potential, free, hj, hpj2]: [f64; 4]) -> [(f64, f64,
 }
 
 fn samples_of(seed: u64, region: &ActiveRegion) -> Result<Vec<Sample>> {
-    let Case { field, resampling, sampling, fault, exact } = Case::new(seed, &region.bz)?;
-    let centring = if sampling == Sampling::Cells { Centring::Cells } else { Centring::Nodes };
+    let Case { field, resampling, centring, fault, exact } = Case::new(seed, &region.bz)?;
     // The paper's methods take turns, on every third field.
     let other = Method::all().nth(1 + seed as usize / 3 % 3).filter(|_| seed % 3 == 1 && field.grid().is_uniform());
     let mut samples = Vec::new();
@@ -101,7 +115,8 @@ fn samples_of(seed: u64, region: &ActiveRegion) -> Result<Vec<Sample>> {
         samples.extend(judged(&budget, exact).into_iter().enumerate().map(|(quantity, (value, bar, exact))| Sample {
             quantity,
             method,
-            sampling,
+            centring,
+            is_stretched: !field.grid().is_uniform(),
             fault,
             error: (value - exact).abs(),
             bar,
@@ -113,6 +128,9 @@ fn samples_of(seed: u64, region: &ActiveRegion) -> Result<Vec<Sample>> {
 
 pub fn run(options: &Options) -> Result<()> {
     let region = ActiveRegion::open(options.magnetogram.as_deref())?;
+    if options.fit {
+        return fit::run(options.cases, &region);
+    }
     let seeds = (options.first_seed..options.first_seed + options.cases).into_par_iter();
     let by_case: Vec<Vec<Sample>> = seeds.map(|seed| samples_of(seed, &region)).collect::<Result<_>>()?;
     let samples: Vec<Sample> = by_case.into_iter().flatten().collect();
@@ -121,31 +139,34 @@ pub fn run(options: &Options) -> Result<()> {
         format!("Error bars on {} fields from seed {}, with {}", options.cases, options.first_seed, region.name());
     let mut table = Table::new(title, &["Set", "Covered, %", "Median bar / error", "Median relative error", "Targets"]);
     let mut targets = Targets::default();
-    let mut add = |name: &str, held: bool, chosen: &dyn Fn(&Sample) -> bool| {
+    let mut add = |name: &str, held: Held, chosen: &dyn Fn(&Sample) -> bool| {
         let set: Vec<&Sample> = samples.iter().filter(|sample| chosen(sample)).collect();
         let covered = 100.0 * set.iter().filter(|sample| sample.error <= sample.bar).count() as f64 / set.len() as f64;
         let sizeable = set.iter().filter(|sample| sample.error > NEGLIGIBLE * sample.exact.abs());
         let looseness = median(sizeable.map(|sample| sample.bar / sample.error));
-        let limits = held.then(|| {
-            let coverage = targets.at_least(&format!("{name}, % covered"), covered, 95.0);
-            format!("{coverage}, {}", targets.at_most(&format!("{name}, median bar over error"), looseness, 8.0))
-        });
+        let coverage = (held != Held::Nothing).then(|| targets.at_least(&format!("{name}, % covered"), covered, 95.0));
+        let tightness =
+            (held == Held::Both).then(|| targets.at_most(&format!("{name}, median bar over error"), looseness, 8.0));
+        let limits = Vec::from_iter(coverage.into_iter().chain(tightness)).join(", ");
         let typical = median(set.iter().map(|sample| (sample.error / sample.exact).abs()));
-        table.push([name.into(), short(covered), short(looseness), short(typical), limits.unwrap_or_default()]);
+        table.push([name.into(), short(covered), short(looseness), short(typical), limits]);
     };
     let is_default = |sample: &Sample| sample.method == Method::HighOrder;
-    let each = !options.pooled;
-    add("All", true, &is_default);
+    let [each, family] = if options.pooled { [Held::Nothing; 2] } else { [Held::Both, Held::Coverage] };
+    add("All", Held::Both, &is_default);
     for (quantity, name) in QUANTITIES.into_iter().enumerate() {
         add(name, each, &|sample| is_default(sample) && sample.quantity == quantity);
     }
     for fault in Fault::ALL {
-        add(&format!("Fault: {fault:?}"), each && fault == Fault::Buffer, &|sample| {
-            is_default(sample) && sample.fault == fault
+        let held = if fault == Fault::Buffer { each } else { family };
+        add(&format!("Fault: {fault:?}"), held, &|sample| is_default(sample) && sample.fault == fault);
+        add(&format!("{fault:?}, solenoidal part"), family, &|sample| {
+            is_default(sample) && sample.fault == fault && QUANTITIES[sample.quantity].starts_with("Solenoidal")
         });
     }
-    for sampling in [Sampling::StretchedNodes, Sampling::Cells] {
-        add(&format!("Grid: {sampling:?}"), false, &|sample| is_default(sample) && sample.sampling == sampling);
+    add("Stretched", family, &|sample| is_default(sample) && sample.is_stretched);
+    for centring in Centring::all() {
+        add(&format!("Centring: {centring}"), family, &|sample| is_default(sample) && sample.centring == centring);
     }
     for method in Method::all().skip(1) {
         add(&format!("Method: {method}"), each, &|sample| sample.method == method);

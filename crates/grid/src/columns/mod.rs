@@ -6,9 +6,11 @@ mod rule;
 mod scalar;
 mod smoothness;
 mod source;
+mod unresolved;
 
 pub use products::{Integrals, Products, over_box};
 pub use rule::Rule;
 pub use scalar::{Gradient, Scalar, Storage};
 pub use smoothness::Smoothness;
 pub use source::{Columns, Difference, Pair, Scratch, Visitor, dot, for_each_column, map_slabs, pair_at};
+pub use unresolved::unresolved_square;

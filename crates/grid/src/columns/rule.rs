@@ -35,7 +35,14 @@ impl Rule {
             let skipped = faces.map(|face| usize::from(left_out(face) && grid.shape()[axis.index()] > 3));
             Stencil::cell_integral_from(grid, axis, degree, faces.map(&at_face), skipped)
         });
-        let weights = cells.each_ref().map(|cells| {
+        let weights = Axis::ALL.map(|axis| {
+            let (cells, spacing) = (&cells[axis.index()], grid.spacing()[axis.index()]);
+            if grid.is_periodic(axis) {
+                // Every node counts alike, and the two ends are one node.
+                return (0..=cells.outputs())
+                    .map(|node| if node % cells.outputs() == 0 { 0.5 * spacing } else { spacing })
+                    .collect();
+            }
             let mut weights = vec![0.0; cells.outputs() + 1];
             for (first, row) in (0..cells.outputs()).map(|cell| cells.row(cell)) {
                 weights[first..].iter_mut().zip(row).for_each(|(sum, weight)| *sum += weight);

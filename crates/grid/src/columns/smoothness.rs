@@ -1,6 +1,6 @@
 //! How smooth a field is along the normal of each face, and so what degree of polynomial may lean on that face.
 
-use ndarray::ArrayView3;
+use ndarray::{ArrayView, ArrayView3, Dimension};
 
 use crate::stencil::best_degree;
 use crate::{Axis, Face, FieldView, Grid, NormalField, Side};
@@ -28,7 +28,9 @@ impl Smoothness {
 
     /// The same without the `skipped` planes beside each face, wherever that leaves enough.
     pub fn from_inside(field: FieldView, skipped: usize) -> Self {
-        let sheets = |face: Face| field.components().map(|component| face.axis().sheets(component));
+        let sheets = |face: Face| {
+            field.components().map(|component| face.axis().sheets(distinct(field.grid(), component, Axis::ALL)))
+        };
         Self(Face::ALL.map(|face| squared_terms(field.grid(), face, skipped, &sheets(face))))
     }
 
@@ -36,7 +38,7 @@ impl Smoothness {
     pub fn at_edges(faces: &NormalField) -> Self {
         Self(Face::ALL.map(|face| {
             let sheet = |other: Face| {
-                let values = faces.face(other);
+                let values = distinct(faces.grid(), faces.face(other), other.axis().others());
                 let along_rows = if other.axis().others()[0] == face.axis() { values } else { values.reversed_axes() };
                 along_rows.insert_axis(ndarray::Axis(0))
             };
@@ -72,6 +74,16 @@ impl Smoothness {
     }
 }
 
+/// Without the repeated planes of an array that has these axes.
+fn distinct<'a, D: Dimension, const N: usize>(
+    grid: &Grid,
+    mut values: ArrayView<'a, f64, D>,
+    axes: [Axis; N],
+) -> ArrayView<'a, f64, D> {
+    values.slice_each_axis_inplace(|own| (..grid.distinct_nodes(axes[own.axis.index()])).into());
+    values
+}
+
 fn smallest(terms: &[f64]) -> f64 {
     terms.iter().copied().fold(f64::INFINITY, f64::min)
 }
@@ -84,6 +96,11 @@ fn supported_degree(squares: &[f64]) -> usize {
 /// The arrays' middle index runs along the normal of the face.
 fn squared_terms(grid: &Grid, face: Face, skipped: usize, arrays: &[ArrayView3<f64>]) -> Vec<f64> {
     let w = face.axis();
+    if grid.is_periodic(w) {
+        return vec![0.0];
+    }
+    // In a periodic box every line counts, so that a roll cannot change the choice of degree.
+    let samples = |nodes| if grid.periodic() == [false; 3] { mirrored_samples(nodes) } else { (0..nodes).collect() };
     let (nodes, count) = (grid.in_cells(w), grid.shape()[w.index()]);
     let skipped = skipped.min((count - 2) / 2);
     let inward: Vec<usize> = (skipped..(count - skipped).min(skipped + TERMS + 1))
@@ -105,7 +122,7 @@ fn squared_terms(grid: &Grid, face: Face, skipped: usize, arrays: &[ArrayView3<f
     }
     let mut squares = [0.0; TERMS];
     for values in arrays {
-        let [rows, columns] = [values.dim().0, values.dim().2].map(mirrored_samples);
+        let [rows, columns] = [values.dim().0, values.dim().2].map(samples);
         let share = 1.0 / (rows.len() * columns.len()) as f64;
         for (u, v) in rows.iter().flat_map(|&u| columns.iter().map(move |&v| (u, v))) {
             let mut terms = [0.0; TERMS];

@@ -30,7 +30,7 @@ pub trait Columns: Sync {
         let ((first, weights), mut near) = (stencil.row(at[axis.index()]), at);
         out.fill(0.0);
         for (node, &weight) in (first..).zip(weights).filter(|(_, weight)| **weight != 0.0) {
-            near[axis.index()] = node;
+            near[axis.index()] = stencil.input(node);
             let line = self.column(component, near, scratch);
             vectorised(
                 #[inline(always)]

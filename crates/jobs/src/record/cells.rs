@@ -12,6 +12,7 @@ impl Record {
         }
         cells.set("energy_unit", self.budget.energy().unit());
         cells.set("helicity_unit", self.budget.relative_helicity().unit());
+        cells.set("has_divergence", self.budget.has_divergence());
         cells
     }
 }

@@ -50,7 +50,7 @@ impl Record {
         about.warn(budget.warnings());
         Self {
             heading: ("To quote".into(), format!("the {WHY}")),
-            caution: caution(budget.second_order().divergence_fraction()),
+            caution: budget.has_divergence().then(|| caution(budget.second_order().divergence_fraction())),
             spreads: vec![None; QUANTITIES.len()],
             about,
             method,

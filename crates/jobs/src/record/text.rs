@@ -5,20 +5,15 @@ use potbox::Face;
 use super::{Entry, Measure, Part, Record};
 use crate::report::{Report, number, rough, to_error, with_error};
 
-/// The second-order Ediv/E above which a reader is reminded of what the bars leave out.
-const LARGE_DIVERGENCE: f64 = 0.005;
-
 /// What the solenoidal part is, and why it comes first.
 pub const WHY: &str = "solenoidal part: the field without its divergence, whose helicity needs no choice of gauge";
 
-/// What to say beside the values of a field with this second-order Ediv/E.
-pub fn caution(divergence: f64) -> Option<String> {
-    (divergence > LARGE_DIVERGENCE).then(|| {
-        format!(
-            "Ediv/E is {}%. The bars do not cover the error of the extrapolation or simulation.",
-            rough(100.0 * divergence)
-        )
-    })
+/// What to say beside the values of a field that has divergence, given its second-order Ediv/E.
+pub fn caution(divergence: f64) -> String {
+    format!(
+        "Ediv/E is {}%. The bars do not cover the error of the extrapolation or simulation.",
+        rough(100.0 * divergence)
+    )
 }
 
 /// A spread, with the digits that tell its two ends apart.

@@ -13,7 +13,7 @@ pub fn of_rows<'a>(rows: impl Iterator<Item = &'a Row> + Clone) -> (SeriesFigure
     // One curve must not mix the two kinds, and rows from a layout 1 table have no solenoidal part.
     let (prefix, caption) = if finished().all(|row| row.number("solenoidal_free_energy").is_finite()) {
         let divergence = finished().map(|row| row.number("second_order_divergence_fraction")).fold(0.0, f64::max);
-        let caution = caution(divergence).unwrap_or_default().replace("Ediv/E is", "Ediv/E is up to");
+        let caution = caution(divergence).replace("Ediv/E is", "Ediv/E is up to");
         ("solenoidal_", format!("Values of the {WHY}. {caution}"))
     } else {
         ("", "Values of the fields as given, because some rows are older than the solenoidal part.".into())
