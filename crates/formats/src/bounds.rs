@@ -12,12 +12,15 @@ use crate::spacing::split_number;
 /// A node this share of a step outside the box still counts, since coordinates are rounded.
 const SLACK: f64 = 1e-3;
 
+/// A coordinate with any unit, or nothing for the end of the axis.
+type End = Option<(f64, Option<LengthUnit>)>;
+
 /// A part of the box by its coordinates, parsed from `X0:X1,Y0:Y1,Z0:Z1`, as in `-20:20Mm,:,0:`.
 ///
 /// An end that is left out is the end of the axis. A unit on one end of a range applies to both, and a range with none
 /// is in the grid's unit.
 #[derive(Debug, Clone, Copy, PartialEq)]
-pub struct Bounds([[Option<(f64, Option<LengthUnit>)>; 2]; 3]);
+pub struct Bounds([[End; 2]; 3]);
 
 impl Bounds {
     /// The nodes of `grid` that lie within the bounds or, for values that are not on nodes, the cells whose centres do.
@@ -29,7 +32,7 @@ impl Bounds {
     ) -> Result<[Range<usize>; 3], Error> {
         let [x, y, z] = Axis::ALL.map(|axis| {
             let nodes = grid.coordinates(axis);
-            let in_grid_unit = |end: Option<(f64, Option<LengthUnit>)>, open: f64| match (end, unit) {
+            let in_grid_unit = |end: End, open: f64| match (end, unit) {
                 (None, _) => Ok(open),
                 (Some((value, None)), _) => Ok(value),
                 (Some((value, Some(own))), Some(unit)) => Ok(value * (own.in_cm() / unit.in_cm())),
@@ -90,7 +93,7 @@ impl FromStr for Bounds {
 
 impl fmt::Display for Bounds {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        let end = |end: Option<(f64, Option<LengthUnit>)>| match end {
+        let end = |end: End| match end {
             Some((value, Some(unit))) => format!("{value}{unit}"),
             Some((value, None)) => value.to_string(),
             None => String::new(),

@@ -91,7 +91,10 @@ fn a_dataset_is_copied_or_located() {
     let cube = dataset.read(&ReadOptions::default()).unwrap();
     assert_eq!((cube.field().array(), cube.units().field()), (field.array(), Some(FieldUnit::Millitesla)));
     let found = dataset.locate(&ReadOptions::default().crop([1..5, 0..6, 2..5])).unwrap().unwrap();
-    assert_eq!((found.axis_order, &found.arrays[2], &found.ranges[0]), (AxisOrder::Zyx, &("B".into(), Some((3, 2))), &(1..5)));
+    assert_eq!(
+        (found.axis_order, &found.arrays[2], &found.ranges[0]),
+        (AxisOrder::Zyx, &("B".into(), Some((3, 2))), &(1..5))
+    );
     assert!(dataset.locate(&ReadOptions::default().centring(Centring::Cells)).unwrap().is_none());
 }
 

@@ -105,7 +105,10 @@ pub fn cannot_write(path: &Path) -> String {
 }
 
 fn check_place(path: &Path, inputs: &[Source], replace: bool) -> Result<()> {
-    if inputs.iter().flat_map(Source::paths).any(|input| same_file(path, input)) {
+    let read_with = |source: &Source| potbox_formats::related_files(source.paths());
+    if inputs.iter().flat_map(Source::paths).any(|input| same_file(path, input))
+        || (path.exists() && inputs.iter().flat_map(read_with).any(|input| same_file(path, &input)))
+    {
         return Err(Failure::call("this file is an input, which is never overwritten; name another output"));
     }
     if path.exists() && !path.is_file() {

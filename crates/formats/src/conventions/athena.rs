@@ -26,9 +26,9 @@ pub(super) struct Athena;
 impl Convention for Athena {
     fn prepare(&self, catalogue: &mut Catalogue, options: &ReadOptions) -> Result<(), Error> {
         let has_grid = catalogue.attributes.has("meshblocksize") && catalogue.attributes.has("rootgridsize");
-        if !has_grid
-            && !(catalogue.attributes.has("datasetnames") && catalogue.variable("", "logicallocations").is_some())
-        {
+        let has_blocks =
+            catalogue.attributes.has("datasetnames") && catalogue.variable("", "logicallocations").is_some();
+        if !(has_grid || has_blocks) {
             return Ok(());
         }
         check_usable(catalogue, options)?;

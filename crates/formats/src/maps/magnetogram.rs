@@ -108,7 +108,7 @@ impl Magnetogram {
         };
         Err(Error::Unsupported(format!(
             "its name or its header says that this is the segment {segment}, {content}, and not the vertical field; \
-             give the file of Br or Bz"
+             give the file of Br or Bz, or mend the name"
         )))
     }
 

@@ -2,7 +2,7 @@
 
 use std::path::Path;
 
-use potbox_grid::output::write_atomically;
+use potbox_runtime::output::write_atomically;
 
 use super::contents::{AXIS_NAMES, Array, Contents};
 use super::{fits, netcdf, numpy, vtk};

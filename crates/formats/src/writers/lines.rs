@@ -4,7 +4,7 @@ use std::io::{self, BufWriter, Write};
 use std::path::Path;
 
 use potbox_grid::Units;
-use potbox_grid::output::write_atomically;
+use potbox_runtime::output::write_atomically;
 
 use super::contents::Labels;
 use super::format::{check_names, extension};
