@@ -96,3 +96,36 @@ def test_points_go_to_the_sky_and_back(record):
         cube.from_sky(SkyCoord(seen.Tx[0], seen.Ty[0], frame=seen.frame.replicate_without_data())), points[0], atol=1e-4
     )
     assert_allclose(cube.from_sky(feet)[:, :2], points[:, :2], atol=1e-4)
+
+
+def test_maps_of_lines_are_in_the_right_place(record, tmp_path):
+    found = potbox.lines(potbox.extrapolate(record, bin=2, height=10), refine=2)
+    found.save(tmp_path / "maps.fits")
+    saved = {image.meta["extname"]: image for image in sunpy.map.Map(tmp_path / "maps.fits")}
+    for images in [saved, found.to_sunpy()]:
+        assert_array_equal(images["twist"].data.T, found.twist)
+        assert_array_equal(images["status"].data.T, found.status)
+        assert_allclose(pixels_in(sunpy.map.Map(record), images["endx"]), 0.5 + np.indices((47, 39)), atol=0.01)
+
+
+def test_lines_lie_over_the_loops_of_an_image_from_elsewhere(record):
+    """The field of a buried current along y, whose lines are arcs of circles. They are drawn by plain geometry."""
+    grid, original = potbox.extrapolate(record, height=20).to_xarray(), sunpy.map.Map(record)
+    step, depth = float(grid.x[1]), 20.0
+    grid["bx"], grid["by"], grid["bz"] = 0 * grid.bx + grid.z + depth, 0 * grid.by, 0 * grid.bz + 24 * step - grid.x
+    observer = SkyCoord(
+        70 * u.deg, 10 * u.deg, 0.8 * u.au, frame="heliographic_stonyhurst", obstime=original.reference_date
+    )
+    view = sunpy.coordinates.Helioprojective(observer=observer, obstime=observer.obstime, rsun=696 * u.Mm)
+    angles = np.linspace(-1, 1, 4001) * np.arccos(depth / 50)
+    feet = original.wcs.pixel_to_world(24 + 50 * np.sin(angles) / step, np.full(angles.shape, 12))
+    radius = (696 + 50 * np.cos(angles) - depth) * u.Mm
+    loop = SkyCoord(feet.lon, feet.lat, radius, frame=original.coordinate_frame).transform_to(view)
+    header = sunpy.map.make_fitswcs_header((200, 200), loop[2000], scale=[2, 2] * u.arcsec / u.pix)
+    image = sunpy.map.Map(np.zeros((200, 200)), header)
+    drawn = np.array(image.wcs.world_to_pixel(loop))
+
+    (line,) = potbox.trace(grid, loop[700]).to_sunpy()
+    traced = np.array(image.wcs.world_to_pixel(line))
+    assert np.linalg.norm(traced[:, :, None] - drawn[:, None], axis=0).min(axis=1).max() < 0.05
+    assert_allclose(traced[:, [0, -1]], drawn[:, [0, -1]], atol=0.05)

@@ -70,10 +70,8 @@ impl<'a> Stored<'a> {
             .codes("status", &format!("how the line ends: {codes}"), status)
             .vectors("start", "start of the line", length_unit, [x0, y0, z0])
             .vectors("end", "end of the line", length_unit, [x1, y1, z1])
-            .units(about.units)
             .settings(settings);
-        potbox_formats::write_maps(path, &about.time.iter().fold(output, MapsOutput::time))
-            .naming(&outputs::cannot_write(path))
+        potbox_formats::write_maps(path, &about.label_maps(output)).naming(&outputs::cannot_write(path))
     }
 
     pub(super) fn layer(&self, name: &str) -> ArrayView2<'a, f64> {

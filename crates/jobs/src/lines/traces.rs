@@ -54,10 +54,9 @@ impl Traces {
 
     /// Writes the points of any lines, and their values, for ParaView.
     pub fn write(path: &Path, about: &About, lines: Vec<&[[f64; 3]]>, values: Vec<(&str, Vec<f64>)>) -> Result<()> {
-        let output = LinesOutput::new(lines).units(about.units);
+        let output = about.label_lines(LinesOutput::new(lines));
         let output = values.into_iter().fold(output, |output, (name, values)| output.values(name, values));
-        potbox_formats::write_lines(path, &about.time.iter().fold(output, LinesOutput::time))
-            .naming(&outputs::cannot_write(path))
+        potbox_formats::write_lines(path, &output).naming(&outputs::cannot_write(path))
     }
 }
 

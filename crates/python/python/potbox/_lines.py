@@ -5,7 +5,7 @@ from typing import Any
 
 import numpy as np
 
-from . import _arrays, _extras, _files, _native, _options, _units
+from . import _arrays, _extras, _files, _native, _options, _sun, _units
 from ._arrays import Array
 from ._budget import Estimate
 from ._frame import Frame, Rows, warn
@@ -123,7 +123,7 @@ class Lines(Result):
         return Picture(_native.draw_maps(self._frame, self._given(), self._headline))
 
     def save(self, path: PathLike, *, force: bool = False) -> None:
-        """Write the maps as ``.npz``, ``.nc``, ``.vti`` or ``.vtr``. An older file is replaced only with ``force``."""
+        """Write the maps as ``.npz``, ``.nc``, ``.fits``, ``.vti`` or ``.vtr``. Only ``force`` replaces a file."""
         _native.write_maps(os.fsdecode(path), self._frame, self._given(), self._settings, force)
 
     def to_xarray(self) -> Any:
@@ -131,16 +131,26 @@ class Lines(Result):
         xarray = _extras.require("xarray", "xarray")
         normal = self._record["plane"]["axis"]
         dimensions = tuple("xyz".replace(normal, ""))
-        units = {"twist": "1", "squashing": "1", "helicity": self.length_unit and "Mx", "length": self.length_unit}
-        units |= {"normal_field": self.field_unit, "status": None}
-        units |= {end + axis: self.length_unit for end in ("start", "end") for axis in "xyz"}
         maps = {
-            name: (dimensions, self.status if name == "status" else layer, {"units": unit} if unit else {})
-            for (name, unit), layer in zip(units.items(), self._layers, strict=True)
+            name: (dimensions, layer, {"units": unit} if unit else {}) for name, (layer, unit) in self._named().items()
         }
         axes = {axis: self._along(axis) for axis in dimensions} | {normal: self._along(normal)[0]}
         records = {"length_unit": self.length_unit, "field_unit": self.field_unit, "time": self.time}
         return xarray.Dataset(maps, coords=axes, attrs={name: text for name, text in records.items() if text})
+
+    def to_sunpy(self) -> dict[str, Any]:
+        """A SunPy map under each name of `to_xarray`, for a horizontal plane above a magnetogram."""
+        if self._record["plane"]["axis"] != "z":
+            raise ValueError("only a horizontal plane is a map of the Sun; to_sky gives the place of any point")
+        return _sun.maps(self._frame, self._along("x"), self._along("y"), self._named())
+
+    def _named(self) -> dict[str, tuple[Array, str | None]]:
+        """Each map with its unit."""
+        units = {"twist": "1", "squashing": "1", "helicity": self.length_unit and "Mx", "length": self.length_unit}
+        units |= {"normal_field": self.field_unit, "status": None}
+        units |= {end + axis: self.length_unit for end in ("start", "end") for axis in "xyz"}
+        layers = zip(units.items(), self._layers, strict=True)
+        return {name: (self.status if name == "status" else layer, unit) for (name, unit), layer in layers}
 
     def _layer(self, index: int) -> Array:
         layer: Array = self._layers[index]

@@ -7,7 +7,7 @@ from typing import Any, overload
 
 import numpy as np
 
-from . import _arrays, _files, _native, _options, _units
+from . import _arrays, _files, _native, _options, _sun, _units
 from ._arrays import Array
 from ._frame import Frame, OnGrid, Rows, warn
 from ._options import PathLike, Ranges
@@ -70,6 +70,11 @@ class Traces(OnGrid, Sequence[Array]):
         values = [(name, values.tolist()) for name, values in self._values.items()]
         _native.write_lines(os.fsdecode(path), self._frame, list(map(self._line, range(len(self)))), values, force)
 
+    def to_sunpy(self) -> list[Any]:
+        """Each line as a heliographic ``SkyCoord``, for a field above a magnetogram."""
+        sky = self.to_sky(self._points)
+        return [sky[start:end] for start, end in zip(self._bounds, self._bounds[1:], strict=False)]
+
     def _line(self, index: int) -> Array:
         return self._points[self._bounds[index] : self._bounds[index + 1]]
 
@@ -93,11 +98,12 @@ def trace(
 ) -> Traces:
     """The whole field line through each seed, with its twist, squashing factor and length.
 
-    ``seeds`` is one point or an array of shape (n, 3), in the grid's unit or as quantities. A seed outside the box is
-    an error. The keywords are those of `lines`.
+    ``seeds`` is one point or an array of shape (n, 3), in the grid's unit, as quantities or as a ``SkyCoord``. A seed
+    outside the box is an error. The keywords are those of `lines`.
     """
     reading = _options.reading(spacing=spacing, field_unit=field_unit, axes=axes, crop=crop, **options)
     cube = _files.as_cube(b, reading, threads)
+    seeds = _sun.from_sky(cube._frame, seeds) if _sun.is_sky(seeds) else seeds
     given, _ = _arrays.plain(_units.in_length_unit(seeds, cube.length_unit), "the array of seeds")
     if given.shape != (0,) and (given.ndim not in (1, 2) or given.shape[-1] != 3):
         raise ValueError(f"the seeds have shape {given.shape}; give one point, or an array of shape (n, 3)")
