@@ -120,10 +120,13 @@ fn a_roll_changes_nothing() {
             let published = budget.second_order();
             let diagnostics =
                 [published.divergence_fraction(), published.fractional_flux(), budget.current_weighted_angle()];
-            Vec::from_iter(estimates.iter().flat_map(|found| [found.value(), found.error()]).chain(diagnostics))
+            // The coarse repeat sees a roll by an odd number of cells as half a cell, which moves its net flux a little.
+            let bars = estimates.map(|found| (found.error(), 1e-4));
+            let values = estimates.map(|found| found.value()).into_iter().chain(diagnostics);
+            Vec::from_iter(values.map(|value| (value, 1e-10)).chain(bars))
         };
-        for (one, other) in numbers(0).into_iter().zip(numbers(7)) {
-            assert!((one / other - 1.0).abs() < 1e-6, "{periodic:?}: {one} against {other}");
+        for ((one, within), (other, _)) in numbers(0).into_iter().zip(numbers(7)) {
+            assert!((one / other - 1.0).abs() < within, "{periodic:?}: {one} against {other}");
         }
     }
 }

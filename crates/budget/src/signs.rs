@@ -33,7 +33,11 @@ pub enum Bar {
 pub enum Sign {
     /// The energy of Bj at the scale of a cell, beyond what noise explains.
     Unresolved,
-    /// What that may do if it lies in a sheet, whose place is known only to a cell.
+    /// The same, if the values were moved to the nodes, which smooths most of it away.
+    UnresolvedIfResampled,
+    /// The change with half the nodes, and that energy.
+    HalvingAndUnresolved,
+    /// What that energy may do if it lies in a sheet, whose place is known only to a cell.
     Sheet,
     /// The same, if an axis is short.
     SheetOnShortAxis,
@@ -131,6 +135,8 @@ impl Signs<'_> {
         let cells = Some(self.fewest_nodes()).filter(|&nodes| nodes <= SHORT_AXIS).map(|nodes| (nodes - 1) as f64);
         match sign {
             Sign::Unresolved => self.per_energy() * sharp,
+            Sign::UnresolvedIfResampled => f64::from(*resampling > 0.0) * self.per_energy() * sharp,
+            Sign::HalvingAndUnresolved => geometric_mean(&[halving, self.per_energy() * sharp]),
             Sign::Sheet => sheet,
             Sign::SheetOnShortAxis => cells.map_or(0.0, |_| sheet),
             Sign::ShortAxis => cells.map_or(0.0, |cells| self.moved_by(self.value(Quantity::Energy)) / (cells * cells)),

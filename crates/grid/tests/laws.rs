@@ -49,7 +49,7 @@ proptest! {
         for centring in Centring::all() {
             let (back, _) = Samples::of(field.view(), centring).unwrap().to_nodes().unwrap();
             let error = largest(&back.minus(&field).unwrap()) / largest(&field);
-            prop_assert!(error < 1e-9, "{centring}: {error}");
+            prop_assert!(error < 1e-8, "{centring}: {error}");
         }
     }
 

@@ -15,6 +15,7 @@
 //! ```
 
 pub mod about;
+pub mod change;
 pub mod comparison;
 pub mod extrapolation;
 pub mod failure;

@@ -60,6 +60,13 @@ impl Report {
         self
     }
 
+    /// Puts another report's rows as a group of their own, after this many groups.
+    pub fn insert_group(&mut self, groups: usize, other: Self) {
+        let mut gaps = (0..self.0.len()).filter(|&row| self.0[row] == Default::default());
+        let place = gaps.nth(groups - 1).unwrap_or(self.0.len());
+        self.0.splice(place..place, Self::default().gap().and(other).0);
+    }
+
     /// Ends a group of rows.
     pub fn gap(self) -> Self {
         self.row("", "")

@@ -73,7 +73,7 @@ type Loader = Box<dyn FnOnce() -> Result<Given> + Send>;
 
 impl GivenInput {
     /// The name for errors, and the work of reading or copying.
-    fn loader(self) -> PyResult<(Option<String>, Loader)> {
+    pub fn loader(self) -> PyResult<(Option<String>, Loader)> {
         Ok(match self {
             Self::Files(source, reading, name) => {
                 let (source, reading) = (source.source()?, reading.reading()?);
@@ -155,7 +155,7 @@ pub fn force_free(
     }
     let outcome = outcome?;
     let more = json!({ "method": outcome.method(), "settings": outcome.settings(), "headline": outcome.headline() });
-    let budget = Reported::with(&outcome.summary, &outcome.record, outcome.report.clone(), outcome.cells());
+    let budget = Reported::of_fit(&outcome);
     let observed = [0, 1].map(|axis| give(py, outcome.observed.field()[axis].to_owned()));
     Ok((budget, to_json(&outcome.about, more), outcome.brief.0, give(py, outcome.field.into_array()), observed))
 }

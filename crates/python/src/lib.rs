@@ -40,11 +40,11 @@ mod native {
     #[pymodule_export]
     use crate::pictures::{draw_budget, draw_chart, draw_map, save_picture};
     #[pymodule_export]
-    use crate::record::quantities;
+    use crate::record::{quantities, with_change};
     #[pymodule_export]
     use crate::samples::{to_nodes, to_samples};
     #[pymodule_export]
-    use crate::series::Table;
+    use crate::series::{Table, fingerprint, map_shape};
     #[pymodule_export]
     use crate::solver::{Solution, Solver};
 

@@ -41,9 +41,6 @@ pub struct Options {
     cube: Option<std::path::PathBuf>,
     #[command(flatten)]
     force_free: force_free::Options,
-    /// For `budget`: the command of release 0.1.0, to be timed too
-    #[arg(long, value_name = "PROGRAM")]
-    released: Option<std::path::PathBuf>,
     /// Timed rounds. Within a round, the jobs of a part take turns
     #[arg(long, default_value_t = 7)]
     rounds: usize,
@@ -93,7 +90,7 @@ pub fn run(options: &Options) -> Result<()> {
             Part::Scaling => bench.scaling()?,
             Part::Memory => bench.memory()?,
             Part::Points => bench.points()?,
-            Part::Budget => bench.budget(options.released.as_deref())?,
+            Part::Budget => bench.budget()?,
             Part::Lines => lines::run(options.cube.as_deref(), options.rounds, &mut bench.table, &mut bench.targets)?,
             Part::ForceFree => force_free::run(&options.force_free, &mut bench.targets)?,
             Part::Files => bench.files()?,
@@ -136,8 +133,8 @@ impl Bench {
         let (problem, rough) = (Problem::new(shape)?, Problem::rough(shape)?);
         let (solver, buffer) =
             (Solver::new(&problem.grid, Method::HighOrder)?, RefCell::new(Field::zeros(&problem.grid)?));
-        let [mkl, scipy, field, rough_field, reused, everything, spline, fourier, differences, fill] =
-            self.alternate([
+        let [mkl, scipy, field, rough_field, reused, everything, spline, fourier, differences, arithmetic] = self
+            .alternate([
                 &|| self.peer("MKL", shape),
                 &|| self.peer("SciPy", shape),
                 &|| problem.field(Method::HighOrder),
@@ -147,10 +144,9 @@ impl Bench {
                 &|| problem.everything(Method::Spline),
                 &|| problem.everything(Method::Fourier),
                 &|| problem.finite_difference_potential(),
-                &|| problem.fill(),
+                &|| problem.arithmetic_at_peak(),
             ])?;
-        let (faster, slower) =
-            if mkl < scipy { (("MKL", mkl), ("SciPy", scipy)) } else { (("SciPy", scipy), ("MKL", mkl)) };
+        let (faster, slower) = (Self::faster([mkl, scipy]), if mkl < scipy { ("SciPy", scipy) } else { ("MKL", mkl) });
         let is_paper = shape == PAPER_SHAPE;
         let field_limit = Some(if is_paper { 0.5 } else { 1.0 });
         let mut row = |work: &str, seconds, baseline, limit| {
@@ -160,9 +156,9 @@ impl Bench {
         row("High-order B", field, faster, field_limit);
         row("High-order B, rough faces", rough_field, faster, field_limit);
         row("High-order B, plan and buffer reused", reused, faster, None);
-        row("High-order φ, B and A", everything, faster, is_paper.then_some(by_processor(0.6, 0.9)));
+        row("High-order φ, B and A", everything, faster, Some(if is_paper { by_processor(0.6, 0.9) } else { 1.2 }));
         row("Case III φ", differences, faster, Some(1.0));
-        row("High-order B", field, ("writing B once", fill), is_paper.then_some(4.0));
+        row("High-order B", field, ("its arithmetic at peak", arithmetic), None);
         if is_paper {
             row("Case I φ, B and A", spline, faster, None);
             row("Case II φ, B and A", fourier, faster, None);
@@ -268,7 +264,7 @@ impl Bench {
         Ok(())
     }
 
-    fn budget(&mut self, released: Option<&std::path::Path>) -> Result<()> {
+    fn budget(&mut self) -> Result<()> {
         let problem = Problem::new(PAPER_SHAPE)?;
         let (even, stretched) = (problem.cube()?, problem.stretched_cube()?);
         let budget = |cube: &Field| {
@@ -280,29 +276,25 @@ impl Bench {
             );
             Ok(seconds)
         };
-        let [mkl, scipy, ours, on_stretched] = self.alternate([
+        let values = || {
+            let (seconds, values) =
+                timed(|| Ok(Solver::new(even.grid(), Method::HighOrder)?.values(&even, Units::default())?))?;
+            ensure!(values.free_energy() < 1e-6 * values.energy(), "a potential field has free energy");
+            Ok(seconds)
+        };
+        let periodic = problem.periodic_cube()?;
+        let [mkl, scipy, ours, alone, on_stretched, on_periodic] = self.alternate([
             &|| self.peer("MKL", PAPER_SHAPE),
             &|| self.peer("SciPy", PAPER_SHAPE),
             &|| budget(&even),
+            &values,
             &|| budget(&stretched),
+            &|| budget(&periodic),
         ])?;
-        self.row("Whole budget", ours, Self::faster([mkl, scipy]), "s", Some(by_processor(2.5, 3.5)));
+        self.row("Whole budget", ours, Self::faster([mkl, scipy]), "s", Some(by_processor(2.0, 3.0)));
+        self.row("Solenoidal values alone", alone, Self::faster([mkl, scipy]), "s", Some(by_processor(1.0, 1.5)));
         self.row("Whole budget, stretched 30 to 1", on_stretched, ("even", ours), "s", Some(3.0));
-
-        let Some(released) = released else { return Ok(()) };
-        let folder = tempfile::tempdir()?;
-        let path = folder.path().join("cube.npz");
-        potbox_formats::write(&path, &potbox_formats::Output::new(&even))?;
-        let theirs = || {
-            let mut command = std::process::Command::new(released);
-            command.args(["budget", "--quiet", "--threads", &rayon::current_num_threads().to_string()]).arg(&path);
-            let (seconds, output) = timed(|| Ok(command.output()?))?;
-            ensure!(output.status.success(), "{command:?} failed");
-            Ok(seconds)
-        };
-        let from_file = || Ok(timed(|| budget(potbox_formats::read(&path, &ReadOptions::default())?.field()))?.0);
-        let [theirs, ours] = self.alternate([&theirs, &from_file])?;
-        self.row("Whole budget, from a file", ours, ("release 0.1.0", theirs), "s", Some(1.2));
+        self.row("Whole budget, periodic along x and y", on_periodic, ("six faces", ours), "s", Some(1.0));
         Ok(())
     }
 

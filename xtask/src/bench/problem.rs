@@ -6,9 +6,31 @@ use anyhow::{Result, ensure};
 use ndarray::Array3;
 use potbox::{Field, FieldView, Gauge, Grid, Method, NormalField, Solver};
 use potbox_models::{PointSources, synthetic_magnetogram};
+use pulp::{Simd, WithSimd};
 use rayon::prelude::*;
 
 pub const PAPER_SHAPE: [usize; 3] = [300, 300, 256];
+
+/// About how many multiply-adds one value of B takes: half in the planes, and half to interpolate between them.
+const MULTIPLY_ADDS: usize = 70;
+
+/// This many multiply-adds, in enough chains to hide their latency.
+struct MultiplyAdds(usize);
+
+impl WithSimd for MultiplyAdds {
+    type Output = ();
+
+    #[inline(always)]
+    fn with_simd<S: Simd>(self, simd: S) {
+        let (mut sums, half) = std::hint::black_box(([simd.splat_f64s(1.0); 12], simd.splat_f64s(0.5)));
+        for _ in 0..self.0 / (sums.len() * S::F64_LANES) {
+            for sum in &mut sums {
+                *sum = simd.mul_add_e_f64s(*sum, half, half);
+            }
+        }
+        std::hint::black_box(sums);
+    }
+}
 
 pub struct Problem {
     pub grid: Grid,
@@ -63,6 +85,16 @@ impl Problem {
         Ok(PointSources::two_charges().field(&Grid::from_coordinates(nodes.each_ref().map(Vec::as_slice))?)?)
     }
 
+    /// One potential mode on the same nodes, periodic along x and y.
+    pub fn periodic_cube(&self) -> Result<Field> {
+        let [p, q, _] = self.grid.lengths().map(|length| std::f64::consts::TAU / length);
+        let mode = |[x, y, z]: [f64; 3]| {
+            let ((sin, cos), decay) = ((p * x + q * y).sin_cos(), (-p.hypot(q) * z).exp());
+            [p * sin, q * sin, p.hypot(q) * cos].map(|b| b * decay)
+        };
+        Ok(Field::from_fn(&self.grid.with_periodic([true, true, false])?, mode)?)
+    }
+
     /// Plans, solves and allocates B.
     pub fn field(&self, method: Method) -> Result<f64> {
         let (seconds, field) = timed(|| Ok(Solver::new(&self.grid, method)?.solve(&self.faces)?.field()?))?;
@@ -99,19 +131,10 @@ impl Problem {
         self.check_potential(&potential).map(|()| seconds)
     }
 
-    /// The machine's limit: allocating B and writing it once.
-    pub fn fill(&self) -> Result<f64> {
-        let (seconds, _) = timed(|| {
-            let mut field = Field::zeros(&self.grid)?;
-            field
-                .array_mut()
-                .into_slice()
-                .into_par_iter()
-                .flat_map(|all| all.par_chunks_mut(1 << 20))
-                .for_each(|chunk| chunk.fill(1.0));
-            Ok(std::hint::black_box(field))
-        })?;
-        Ok(seconds)
+    /// The time of as many multiply-adds as B takes, on all threads, with every operand in a register.
+    pub fn arithmetic_at_peak(&self) -> Result<f64> {
+        let count = 3 * MULTIPLY_ADDS * self.grid.node_count() / rayon::current_num_threads();
+        Ok(timed(|| Ok(rayon::broadcast(|_| potbox::grid::simd::arch().dispatch(MultiplyAdds(count)))))?.0)
     }
 
     pub fn check_points(&self, points: &[[f64; 3]], found: &[[f64; 3]], limit: f64) -> Result<()> {

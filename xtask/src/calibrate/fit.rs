@@ -10,7 +10,7 @@ use super::NEGLIGIBLE;
 use super::cases::Case;
 use super::faults::Fault;
 use crate::region::ActiveRegion;
-use crate::report::{Table, median, short};
+use crate::report::{Table, short};
 use crate::tools::root;
 
 /// The share of each family that may be missed. It leaves room for chance, so that other seeds reach 95%.
@@ -53,16 +53,6 @@ pub fn run(cases: u64, region: &ActiveRegion) -> Result<()> {
             let loss = cost(&without, &own) - cost(&factors, &own);
             table.push([format!("{bar:?}"), format!("{sign:?}"), short(times), short(loss)]);
         }
-        for fault in Fault::ALL {
-            let ratios: Vec<f64> =
-                own.iter().filter(|s| s.fault == fault).map(|s| s.terms.bar(&factors) / s.error).collect();
-            eprint!(
-                "{fault:?} {:.0}/{:.0} ",
-                100.0 * ratios.iter().filter(|r| **r >= 1.0).count() as f64 / ratios.len() as f64,
-                median(ratios.clone())
-            );
-        }
-        eprintln!("cost {}", cost(&factors, &own));
     }
     println!("{}", table.markdown());
     write(&factors)
@@ -72,11 +62,6 @@ fn samples_of(seed: u64, region: &ActiveRegion) -> Result<Vec<Sample>> {
     let Case { field, resampling, centring, fault, exact } = Case::new(seed, &region.bz)?;
     let measurement = Measurement::new(&field, Units::default()).resampled(centring, resampling);
     let terms = measurement.terms(&Solver::new(field.grid(), Method::HighOrder)?)?;
-    println!(
-        "DUMP {seed} {fault:?} {centring} {:?} {} {exact:?} {terms:?}",
-        field.grid().shape(),
-        field.grid().is_uniform()
-    );
     let helicity = exact.helicity_j + exact.helicity_pj2;
     let truths = [exact.potential_energy, exact.free_energy, helicity, exact.helicity_pj2, exact.helicity_j];
     let sample = |((bar, terms), truth): ((Bar, Terms), f64)| {

@@ -13,6 +13,7 @@ use clap::{Args, Parser, Subcommand};
 use potbox::{FieldUnit, Gauge};
 use potbox_formats::Spacing;
 use potbox_jobs::lists::counts;
+use potbox_jobs::series::Mark;
 use potbox_jobs::source::Source;
 use potbox_models::Model;
 
@@ -65,7 +66,8 @@ Examples:
   potbox budget model:low-lou
   potbox budget Bout.bin --spacing 0.36Mm --crop 16:284,16:284,:240 --plot budget.png
   potbox budget *.nc --csv series.csv --resume
-  potbox budget --force-free *.Br.fits --csv series.csv --plot series.png")]
+  potbox budget --force-free *.Br.fits --csv series.csv --plot series.png
+  potbox budget --force-free after.Br.fits --reference before.Br.fits")]
     Budget(Budget),
 
     /// Compute the potential field that has the input's normal component on all six faces
@@ -141,6 +143,14 @@ pub struct Budget {
     /// Draw one cube's budget, or a series against time: .png or .svg
     #[arg(long, value_name = "FILE")]
     pub plot: Option<PathBuf>,
+
+    /// Also give each value's change from that of this input, as for the release of a flare
+    #[arg(long, value_name = "INPUT", value_parser = source())]
+    pub reference: Option<Source>,
+
+    /// Draw a labelled line on the plot of a series, as in 2011-02-15T01:56=X2.2. It may be repeated
+    #[arg(long, value_name = "TIME[=LABEL]", requires = "plot", allow_negative_numbers = true)]
+    pub mark: Vec<Mark>,
 
     /// Write one cube's energies by height as CSV
     #[arg(long, value_name = "FILE", conflicts_with = "resume")]

@@ -6,40 +6,96 @@ use std::path::Path;
 
 use potbox::grid::output::write_atomically;
 use potbox::{Field, NormalField, Solver};
+use potbox_jobs::change::{Baseline, Change};
 use potbox_jobs::failure::{Failure, Naming, Result};
-use potbox_jobs::force_free::{self, Fitting, Given};
+use potbox_jobs::force_free::{self, Fitting, Given, Outcome};
+use potbox_jobs::needs::Need;
 use potbox_jobs::outputs::{self, Content};
 use potbox_jobs::pictures::{self, title};
 use potbox_jobs::record::Record;
 use potbox_jobs::report::{Report, rough};
 use potbox_jobs::series::{self, picture, read_ahead};
-use potbox_jobs::source::{Source, one_line};
-use potbox_jobs::table::{Cells, Table};
+use potbox_jobs::source::{Source, name_of, one_for_each_record, one_line};
+use potbox_jobs::table::{Cells, Existing, Table, fingerprint};
 use serde_json::Value;
 
 use crate::arguments;
 use crate::console::Console;
 
 pub fn run(args: &arguments::Budget, force: bool, console: &Console) -> Result<()> {
-    let (is_series, fitting) = (args.inputs.len() > 1 || args.resume, args.fit.get()?);
+    let (reading, mut fitting) = (args.reading.get(), args.fit.get()?);
+    let inputs = if fitting.is_some() { one_for_each_record(&args.inputs) } else { args.inputs.clone() };
+    let is_series = inputs.len() > 1 || args.resume;
     check_outputs(args, is_series, force)?;
-    let names: Vec<String> = args.inputs.iter().map(Source::name).collect();
-    let settings = series::settings(&args.planning.get(), &args.reading.get(), fitting.as_ref());
+    if let Some(fitting) = fitting.as_mut().filter(|_| inputs.len() > 1 || args.reference.is_some()) {
+        let shapes =
+            inputs.iter().chain(&args.reference).filter_map(|source| Given::load(source, &reading).ok()?.map_shape());
+        *fitting = fitting.in_one_box(&Vec::from_iter(shapes));
+        if let Some([nx, ny]) = fitting.common_shape {
+            console.note(format_args!("the maps differ in size, so each is cut to its central {nx} x {ny} pixels"));
+        }
+    }
+    let mut settings = series::settings(&args.planning.get(), &reading, fitting.as_ref());
+    settings.extend(args.reference.iter().map(|reference| series::reference_setting(reference, &reading)));
+    // Before the table is touched, since without it no row can be made.
+    let baseline = |source: &Source| baseline(source, args, fitting.as_ref(), console).naming(&source.name());
+    let reference = args.reference.as_ref().map(baseline).transpose().naming("the reference")?;
+
+    let names: Vec<String> = inputs.iter().map(Source::name).collect();
     let mut table = Table::new(series::SCHEMA, names.clone(), settings);
-    args.csv.iter().try_for_each(|path| table.open(path, args.resume))?;
+    if let Some(path) = &args.csv {
+        let warnings =
+            table.open(path, Existing::of(args.resume, force), &|index| fingerprint(&reading.files(&inputs[index])))?;
+        warnings.iter().for_each(|warning| console.warning(warning));
+    }
     let missing = table.missing();
     if missing.len() < names.len() {
         console.note(format_args!("{} of {} inputs already have their rows", names.len() - missing.len(), names.len()));
     }
-    let sources: Vec<&Source> = missing.iter().map(|&index| &args.inputs[index]).collect();
+    let sources: Vec<&Source> = missing.iter().map(|&index| &inputs[index]).collect();
     console.start(missing.len(), missing.first().map_or("", |&index| &names[index]));
     let needs_heading = is_series && !console.is_json();
-    let mut run = Run { args, console, names, missing, table, is_series, needs_heading, failures: 0 };
+    let mut run = Run { args, console, names, missing, table, reference, is_series, needs_heading, failures: 0 };
     match fitting {
         Some(fitting) => run.magnetograms(&sources, &fitting)?,
         None => run.cubes(&sources)?,
     }
     run.finish()
+}
+
+fn baseline(
+    source: &Source,
+    args: &arguments::Budget,
+    fitting: Option<&Fitting>,
+    console: &Console,
+) -> Result<Baseline> {
+    let (record, members) = match fitting {
+        Some(fitting) => {
+            let outcome = fit(&Given::load(source, &args.reading.get())?, source, fitting, args, console)?;
+            (outcome.summary, outcome.members)
+        }
+        None => {
+            let input = args.reading.get().field(source, Need::BUDGET)?;
+            let solver = args.planning.get().plan(&input.about.grid)?;
+            let budget = input.about.budget(&solver, input.field.view())?;
+            (Record::new(input.about, solver.method(), budget), None)
+        }
+    };
+    console.remarks(&record.about);
+    Ok(Baseline::new(&record, members.as_ref()))
+}
+
+fn fit(
+    given: &Given,
+    source: &Source,
+    fitting: &Fitting,
+    args: &arguments::Budget,
+    console: &Console,
+) -> Result<Outcome> {
+    force_free::run(given, fitting, &args.planning.get(), &mut |doing: &str| {
+        console.doing(&format!("{doing}: {}", title(&source.name())));
+        ControlFlow::Continue(())
+    })
 }
 
 /// The inputs that have no row yet, on their way to the table and the console.
@@ -49,6 +105,7 @@ struct Run<'a> {
     names: Vec<String>,
     missing: Vec<usize>,
     table: Table,
+    reference: Option<Baseline>,
     is_series: bool,
     needs_heading: bool,
     failures: usize,
@@ -57,8 +114,10 @@ struct Run<'a> {
 /// One input's result.
 struct Computed<'a> {
     record: &'a Record,
-    json: &'a Value,
-    report: &'a Report,
+    json: Value,
+    report: Report,
+    baseline: Baseline,
+    fingerprint: Option<String>,
     cells: Cells,
     /// The heading and the text that end a series' line.
     quality: (String, String),
@@ -68,7 +127,7 @@ struct Computed<'a> {
 impl Run<'_> {
     fn cubes(&mut self, sources: &[&Source]) -> Result<()> {
         let (planning, mut plan) = (self.args.planning.get(), None);
-        read_ahead::for_each(sources, &self.args.reading.get(), |place, input| {
+        read_ahead::for_each(sources, &self.args.reading.get(), |place, fingerprint, input| {
             let computed = input.and_then(|input| {
                 let solver = planning.replan(plan.take(), &input.about.grid)?;
                 plan = Some(solver.clone());
@@ -81,27 +140,36 @@ impl Run<'_> {
             let quality = ("Ediv/E as published".into(), rough(budget.second_order().divergence_fraction()));
             let record = &Record::new(input.about, solver.method(), budget);
             let plot = &|path: &Path| plot_cube(path, &input.field, &solver, record);
-            let (json, report) = (&record.json(), &record.report());
-            self.keep(place, Computed { record, json, report, cells: record.cells(), quality, plot })
+            let (json, report, baseline) = (record.json(), record.report(), Baseline::new(record, None));
+            self.keep(
+                place,
+                Computed { record, json, report, baseline, fingerprint, cells: record.cells(), quality, plot },
+            )
         })
     }
 
     fn magnetograms(&mut self, sources: &[&Source], fitting: &Fitting) -> Result<()> {
         for (place, source) in sources.iter().enumerate() {
-            let mut watch = |doing: &str| {
-                self.console.doing(&format!("{doing}: {}", title(&source.name())));
-                ControlFlow::Continue(())
-            };
-            let outcome = Given::load(source, &self.args.reading.get())
-                .and_then(|given| force_free::run(&given, fitting, &self.args.planning.get(), &mut watch));
+            let (reading, output) = (self.args.reading.get(), self.args.fit.output.as_deref());
+            let fingerprint = fingerprint(&reading.files(source));
+            let outcome = Given::load(source, &reading).and_then(|mut given| {
+                output.into_iter().try_for_each(|path| given.check_output(path))?;
+                let outcome = fit(&given, source, fitting, self.args, self.console)?;
+                output.into_iter().try_for_each(|path| outcome.write(path, &given))?;
+                Ok(outcome)
+            });
             let flow = match outcome {
                 Ok(outcome) => {
-                    let force_free::Outcome { summary: record, record: json, report, .. } = &outcome;
-                    let plot = &|path: &Path| Ok(outcome.picture()?.save(path)?);
-                    self.keep(
-                        place,
-                        Computed { record, json, report, cells: outcome.cells(), quality: outcome.quality(), plot },
-                    )?
+                    let (record, mut json, mut report) =
+                        (&outcome.summary, outcome.record.clone(), outcome.report.clone());
+                    if let Some(output) = output.map(name_of) {
+                        (json["output"], report) = (output.as_str().into(), report.gap().row("Output", &output));
+                    }
+                    let (baseline, plot) = (Baseline::new(record, outcome.members.as_ref()), &|path: &Path| {
+                        Ok(outcome.picture()?.save(path)?)
+                    });
+                    let (cells, quality) = (outcome.cells(), outcome.quality());
+                    self.keep(place, Computed { record, json, report, baseline, fingerprint, cells, quality, plot })?
                 }
                 Err(failure) => self.fail(place, failure)?,
             };
@@ -113,17 +181,29 @@ impl Run<'_> {
     }
 
     fn keep(&mut self, place: usize, computed: Computed) -> Result<ControlFlow<()>> {
-        let (about, Computed { record, json, report, cells, quality, plot }) = (&computed.record.about, computed);
+        let Computed { record, mut json, mut report, baseline, fingerprint, mut cells, quality, plot } = computed;
+        let (about, mut line) = (&mut record.about.clone(), record.line());
+        match self.reference.as_ref().map(|reference| Change::between(&baseline, reference)) {
+            Some(Err(failure)) => return self.fail(place, failure),
+            Some(Ok(change)) => {
+                change.add_to(&mut json, &mut report);
+                change.add_cells(&mut cells);
+                about.warn(&change.warning);
+                line = change.line();
+            }
+            None => {}
+        }
+        cells.set("fingerprint", fingerprint);
         self.table.add(self.missing[place], cells)?;
         if self.is_series {
-            let (headings, texts): (Vec<_>, Vec<_>) = record.line().into_iter().chain([quality]).unzip();
+            let (headings, texts): (Vec<_>, Vec<_>) = line.into_iter().chain([quality]).unzip();
             if std::mem::take(&mut self.needs_heading) {
                 self.console.print(self.series_line("Input", "Time", &headings))?;
             }
             let time = one_line(about.time.as_deref().unwrap_or("-"));
-            self.console.result(about, json, self.series_line(&about.name, &time, &texts))?;
+            self.console.result(about, &json, self.series_line(&about.name, &time, &texts))?;
         } else {
-            self.console.result(about, json, report)?;
+            self.console.result(about, &json, report)?;
             self.args.profiles.iter().try_for_each(|path| write_profiles(path, record))?;
             self.args.plot.iter().try_for_each(|path| plot(path))?;
         }
@@ -160,12 +240,9 @@ impl Run<'_> {
     fn finish(mut self) -> Result<()> {
         self.table.close()?;
         if let Some(path) = self.args.plot.as_ref().filter(|_| self.is_series) {
-            let (figure, left_out) = picture::of_rows(self.table.all_rows());
+            let (figure, warnings) = picture::of_rows(self.table.all_rows(), &self.args.mark);
             figure.save(path)?;
-            if left_out > 0 {
-                self.console
-                    .warning(format_args!("the plot leaves out {left_out} row(s) in other units than the first"));
-            }
+            warnings.iter().for_each(|warning| self.console.warning(warning));
         }
         match self.failures {
             0 => Ok(()),
@@ -178,6 +255,12 @@ fn check_outputs(args: &arguments::Budget, is_series: bool, force: bool) -> Resu
     if is_series && args.profiles.is_some() {
         return Err(Failure::call("--profiles takes one input; --json gives the profiles of each in a series"));
     }
+    if is_series && args.fit.output.is_some() {
+        return Err(Failure::call("-o takes one input; run `potbox force-free` on each frame whose field you want"));
+    }
+    if !is_series && !args.mark.is_empty() {
+        return Err(Failure::call("--mark draws on the plot of a series; give several inputs"));
+    }
     if args.csv.as_ref().zip(args.profiles.as_ref()).is_some_and(|(csv, profiles)| outputs::same_file(csv, profiles)) {
         return Err(Failure::call("--csv and --profiles name the same file; give each its own"));
     }
@@ -185,10 +268,12 @@ fn check_outputs(args: &arguments::Budget, is_series: bool, force: bool) -> Resu
         (&args.csv, Content::Csv, force || args.resume),
         (&args.profiles, Content::Csv, force),
         (&args.plot, Content::Picture, force),
+        (&args.fit.output, Content::Cube, force),
     ];
+    let inputs = Vec::from_iter(args.inputs.iter().chain(&args.reference).cloned());
     for (path, content, replace) in files {
         path.iter()
-            .try_for_each(|path| outputs::check(path, content, &args.inputs, replace))
+            .try_for_each(|path| outputs::check(path, content, &inputs, replace))
             .map_err(|failure| if path == &args.csv { outputs::suggest_resuming(failure) } else { failure })?;
     }
     Ok(())

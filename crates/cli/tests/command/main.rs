@@ -2,6 +2,7 @@
 
 mod calls;
 #[cfg(target_os = "linux")]
+mod changes;
 mod faults;
 mod results;
 mod scratch;

@@ -123,7 +123,7 @@ fn a_foreign_table_or_other_settings_are_refused_and_left_alone() {
     let tables = [
         ("name,flux\nA,1\n".to_owned(), "not the header"),
         ("no line end".to_owned(), "not the header"),
-        (whole.replace(",2\n", ",3\n"), "upgrade"),
+        (whole.replace(",3\n", ",4\n"), "upgrade"),
         (whole.replacen("input,", "input,mine,", 1), "columns were changed"),
         (whole.replacen(",erg,", ",", 1), "line 2"),
     ];
@@ -152,7 +152,7 @@ fn the_first_released_layout_still_resumes() {
     for name in table.lines().next().unwrap().split(',').filter(|&name| name != "csv_version") {
         assert_eq!(scratch.column("t.csv", name)[0], scratch.column("old.csv", name)[0], "{name}");
     }
-    assert_eq!(scratch.column("t.csv", "csv_version"), ["2", "2"]);
+    assert_eq!(scratch.column("t.csv", "csv_version"), ["3", "3"]);
     let new = scratch.column("t.csv", "solenoidal_free_energy");
     assert!(new[0].is_empty() && new[1].parse::<f64>().unwrap() > 0.0);
     assert_eq!(scratch.column("t.csv", "input"), ["model:twisted", "model:low-lou"]);

@@ -39,7 +39,7 @@ impl Record {
 }
 
 impl Entry {
-    fn add_to(&self, object: &mut Value) {
+    pub(crate) fn add_to(&self, object: &mut Value) {
         let key = self.quantity.key;
         object[key] = match self.measure {
             Measure::Estimate(found) => estimate(found),

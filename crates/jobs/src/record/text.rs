@@ -1,6 +1,6 @@
 //! A record as text for people.
 
-use potbox::Face;
+use potbox::{Face, Units};
 
 use super::{Entry, Measure, Part, Record};
 use crate::report::{Report, number, rough, to_error, with_error};
@@ -56,16 +56,9 @@ impl Record {
         heading.and(self.rows(Part::Solenoidal)).row_if("  Caution", self.caution.as_ref())
     }
 
-    /// One value. Where a model has a spread, that sets the digits of the values to quote, and not the narrower bar.
+    /// See [`Entry::text`].
     pub fn text_of(&self, entry: &Entry) -> String {
-        let unit = entry.quantity.unit(self.about.units);
-        let text = match (entry.measure, entry.spread.filter(|_| entry.quantity.part == Part::Solenoidal)) {
-            (measure, Some(spread)) => format!("{} {unit}", to_spread(measure.value(), spread)),
-            (Measure::Estimate(estimate), _) => estimate.to_string(),
-            (Measure::Ratio { value, error }, _) => with_error(value, error),
-            (Measure::Number(value), _) => format!("{} {unit}", to_error(value, 1e-2 * value.abs())),
-        };
-        text.trim_end().into()
+        entry.text(self.about.units)
     }
 
     /// The values to quote and why, as the lines that a picture leads with.
@@ -80,24 +73,42 @@ impl Record {
 
     /// The heading and the text of each value on its line in a series.
     pub fn line(&self) -> Vec<(String, String)> {
-        let cell = |entry: Entry| match entry.spread {
-            Some(spread) => (
-                format!("{} (spread)", entry.quantity.label),
-                format!("{} ({})", self.text_of(&entry), range_text(spread)),
-            ),
-            None => (format!("{}, solenoidal part", entry.quantity.label), self.text_of(&entry)),
+        let cell = |entry: Entry| {
+            let kind = if entry.spread.is_some() { " (spread)" } else { ", solenoidal part" };
+            (format!("{}{kind}", entry.quantity.label), entry.brief(self.about.units))
         };
         self.leading().map(cell).collect()
     }
 
     fn rows(&self, part: Part) -> Report {
-        let width = self.entries_of(part).map(|entry| self.text_of(&entry).chars().count()).max().unwrap_or(0);
-        self.entries_of(part).fold(Report::default(), |report, entry| {
+        Entry::rows(&Vec::from_iter(self.entries_of(part)), self.about.units)
+    }
+}
+
+impl Entry {
+    /// Its value. Where a model has a spread, that sets the digits of the values to quote, and not the narrower bar.
+    pub fn text(&self, units: Units) -> String {
+        let unit = self.quantity.unit(units);
+        let text = match (self.measure, self.spread.filter(|_| self.quantity.part == Part::Solenoidal)) {
+            (measure, Some(spread)) => format!("{} {unit}", to_spread(measure.value(), spread)),
+            (Measure::Estimate(estimate), _) => estimate.to_string(),
+            (Measure::Ratio { value, error }, _) => with_error(value, error),
+            (Measure::Number(value), _) => format!("{} {unit}", to_error(value, 1e-2 * value.abs())),
+        };
+        text.trim_end().into()
+    }
+
+    /// That with any spread, for a line in a series.
+    pub(crate) fn brief(&self, units: Units) -> String {
+        self.text(units) + &self.spread.map(|spread| format!(" ({})", range_text(spread))).unwrap_or_default()
+    }
+
+    pub(crate) fn rows(entries: &[Self], units: Units) -> Report {
+        let width = entries.iter().map(|entry| entry.text(units).chars().count()).max().unwrap_or(0);
+        entries.iter().fold(Report::default(), |report, entry| {
             let spread = entry.spread.map(|spread| format!("   spread {}", range_text(spread))).unwrap_or_default();
-            report.row(
-                &format!("  {}", entry.quantity.label),
-                format!("{:width$}{spread}", self.text_of(&entry)).trim_end(),
-            )
+            report
+                .row(&format!("  {}", entry.quantity.label), format!("{:width$}{spread}", entry.text(units)).trim_end())
         })
     }
 }

@@ -28,11 +28,47 @@ pub const SCHEMA: &Schema = &Schema {
             "solenoidal_helicity_pj2_high", "solenoidal_energy_ratio_low", "solenoidal_energy_ratio_high",
             "solenoidal_helicity_ratio_low", "solenoidal_helicity_ratio_high",
         ],
+        &[
+            "fingerprint", "has_divergence", "harp", "noaa", "longitude", "latitude", "quality", "reference",
+            "change_free_energy", "change_free_energy_error", "change_free_energy_low", "change_free_energy_high",
+            "change_relative_helicity", "change_relative_helicity_error", "change_relative_helicity_low",
+            "change_relative_helicity_high", "change_helicity_j", "change_helicity_j_error",
+            "change_helicity_j_low", "change_helicity_j_high", "change_helicity_pj2", "change_helicity_pj2_error",
+            "change_helicity_pj2_low", "change_helicity_pj2_high", "change_energy_ratio",
+            "change_energy_ratio_error", "change_energy_ratio_low", "change_energy_ratio_high",
+            "change_helicity_ratio", "change_helicity_ratio_error", "change_helicity_ratio_low",
+            "change_helicity_ratio_high",
+        ],
     ],
     texts: &[
+        "fingerprint", "reference",
         "input", "time", "energy_unit", "helicity_unit", "length_unit", "field_unit", "warnings", "error",
         "settings", "potbox_version", "centring",
     ],
-    counts: &["nx", "ny", "nz", "converged"],
+    counts: &["nx", "ny", "nz", "converged", "has_divergence", "harp", "noaa", "quality"],
     result: "energy",
 };
+
+#[cfg(test)]
+mod tests {
+    use super::SCHEMA;
+    use crate::change::{Baseline, Change};
+    use crate::record::Record;
+    use crate::{input::Reading, needs::Need, source::Source};
+
+    #[test]
+    fn every_quantity_has_a_column_and_every_column_a_source() {
+        let reading = Reading { shape: Some([9; 3]), ..Default::default() };
+        let input = reading.field(&Source::parse("model:twisted".as_ref()).unwrap(), Need::BUDGET).unwrap();
+        let record =
+            Record::new(input.about, Default::default(), potbox::budget(&input.field, Default::default()).unwrap());
+        let (mut cells, baseline) = (record.cells(), Baseline::new(&record, None));
+        Change::between(&baseline, &baseline).unwrap().add_cells(&mut cells);
+        let columns = Vec::from_iter(SCHEMA.columns().map(|(name, _)| name));
+        assert!(record.entries().all(|entry| columns.contains(&entry.quantity.column().as_str())));
+        let of_the_table = ["input", "error", "settings", "potbox_version", "fingerprint", "csv_version"];
+        let of_a_fit = ["converged", "misfit", "harp", "noaa", "longitude", "latitude", "quality"];
+        let unfilled = columns.iter().filter(|name| !cells.0.contains_key(**name) && !of_the_table.contains(name));
+        assert!(unfilled.eq(&of_a_fit));
+    }
+}

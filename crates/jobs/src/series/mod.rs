@@ -1,16 +1,20 @@
 //! Budgets of many files: one plan, one row each, and a table that can be resumed.
 
 mod columns;
+mod mark;
 pub mod picture;
 pub mod read_ahead;
 
 use serde_json::{Value, json};
 
 pub use columns::SCHEMA;
+pub use mark::Mark;
 
 use crate::force_free::Fitting;
 use crate::input::Reading;
 use crate::planning::Planning;
+use crate::source::Source;
+use crate::table::fingerprint;
 
 /// Every setting that can change a row, in one spelling. Tables hold this text, so it must stay the same.
 pub fn settings(planning: &Planning, reading: &Reading, fitting: Option<&Fitting>) -> String {
@@ -36,6 +40,11 @@ pub fn settings(planning: &Planning, reading: &Reading, fitting: Option<&Fitting
         .chain(reading.simulation_settings())
         .filter_map(|(name, value)| Some(format!("{name}={}", value?)));
     crate::source::one_line(&given.chain(fitting.map(Fitting::words)).collect::<Vec<_>>().join(" "))
+}
+
+/// What a reference adds to those. A file is known by its contents, since the changes depend on nothing else.
+pub fn reference_setting(reference: &Source, reading: &Reading) -> String {
+    format!(" reference={}", fingerprint(&reading.files(reference)).unwrap_or_else(|| reference.name()))
 }
 
 /// The JSON object of an input that has no budget.

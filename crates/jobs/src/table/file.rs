@@ -1,11 +1,12 @@
 //! The CSV of a series. It grows by one whole line for each input, so an interrupted run can be resumed.
 
 use std::collections::{HashMap, VecDeque};
-use std::fs::{self, File, TryLockError};
-use std::io::{self, BufWriter, Write};
+use std::fs::{File, TryLockError};
+use std::io::{self, BufWriter, Read, Seek, SeekFrom, Write};
 use std::path::{Path, PathBuf};
 
 use potbox::grid::output::write_atomically;
+use same_file::Handle;
 use unicode_normalization::UnicodeNormalization;
 
 use super::cells::Cells;
@@ -15,6 +16,28 @@ use super::schema::Schema;
 use crate::failure::{Failure, Naming, Result};
 use crate::outputs::cannot_write;
 use crate::source::name_of;
+
+/// What to do with a table that is there already.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub enum Existing {
+    /// Leave it alone, and fail.
+    Refuse,
+    /// Start afresh.
+    Replace,
+    /// Keep its finished rows.
+    Resume,
+}
+
+impl Existing {
+    /// From the flags `--resume` and `--force`.
+    pub fn of(resume: bool, force: bool) -> Self {
+        match (resume, force) {
+            (true, _) => Self::Resume,
+            (false, true) => Self::Replace,
+            (false, false) => Self::Refuse,
+        }
+    }
+}
 
 /// The rows of a series, in a file or only in memory.
 #[derive(Debug)]
@@ -45,20 +68,38 @@ impl Table {
         }
     }
 
-    /// Starts a file afresh or, to `resume`, from the rows that it has. Failed inputs lose their rows, to be retried.
-    pub fn open(&mut self, path: &Path, resume: bool) -> Result<()> {
-        if path.exists() {
-            drop(open_locked(path).naming(&name_of(path))?);
-            if resume {
-                let rows =
-                    fs::read(path).map_err(Failure::from).and_then(|bytes| parse(&bytes, self.schema, &self.settings));
-                self.keep(rows.naming(&format!("cannot resume {}", name_of(path)))?);
+    /// Takes the file, and holds its lock until it is closed. Failed inputs lose their rows, to be retried, and so do
+    /// those whose `fingerprint` is no longer that of their row. It returns what the user should hear of that.
+    pub fn open(
+        &mut self,
+        path: &Path,
+        existing: Existing,
+        fingerprint: &dyn Fn(usize) -> Option<String>,
+    ) -> Result<Vec<String>> {
+        let (mut old, mut warnings) = (open_locked(path, existing).naming(&name_of(path))?, Vec::new());
+        if existing == Existing::Resume {
+            let mut bytes = Vec::new();
+            let rows = old
+                .read_to_end(&mut bytes)
+                .map_err(Failure::from)
+                .and_then(|_| parse(&bytes, self.schema, &self.settings));
+            self.keep(rows.naming(&format!("cannot resume {}", name_of(path)))?);
+            for (index, place) in self.rows.iter_mut().enumerate() {
+                // A row with no fingerprint, or whose file has gone, cannot be checked.
+                let kept = place.as_ref().map(|row| row.text("fingerprint")).filter(|kept| !kept.is_empty());
+                if kept.is_some_and(|kept| fingerprint(index).is_some_and(|now| now != kept)) {
+                    warnings.push(format!(
+                        "{} has changed since its row was made, and is computed again",
+                        self.names[index]
+                    ));
+                    *place = None;
+                }
             }
+            warnings.extend(older_rows(self.all_rows()));
         }
-        self.rewrite(path)?;
+        self.file = Some((path.to_owned(), self.rewrite(path)?));
         self.written = (0..self.rows.len()).filter(|&index| self.rows[index].is_some()).collect();
-        self.file = Some((path.to_owned(), open_locked(path).naming(&name_of(path))?));
-        Ok(())
+        Ok(warnings)
     }
 
     /// The names of the inputs.
@@ -86,8 +127,8 @@ impl Table {
 
     /// Puts the file's rows in the order of the inputs, and lets go of it.
     pub fn close(&mut self) -> Result<()> {
-        match self.file.take().map(|(path, _)| path) {
-            Some(path) if !self.written.is_sorted() => self.rewrite(&path),
+        match self.file.take() {
+            Some((path, _held)) if !self.written.is_sorted() => self.rewrite(&path).map(drop),
             _ => Ok(()),
         }
     }
@@ -118,14 +159,36 @@ impl Table {
         }
     }
 
-    fn rewrite(&self, path: &Path) -> Result<()> {
+    /// The new file is locked before it takes the name, so that no other run finds the table free.
+    fn rewrite(&self, path: &Path) -> Result<File> {
+        let mut held = None;
         let write = |file: &mut File| {
+            lock(held.insert(file.try_clone()?))?;
             let mut file = BufWriter::new(file);
             file.write_all(self.schema.header_of(self.schema.version()).as_bytes())?;
             self.all_rows().try_for_each(|row| file.write_all(row.line().as_bytes()))?;
-            file.flush()
+            Ok::<(), Failure>(file.flush()?)
         };
-        write_atomically(path, write).naming(&cannot_write(path))
+        write_atomically(path, write).naming(&cannot_write(path))?;
+        Ok(held.expect("the file was written"))
+    }
+}
+
+/// What to say of rows that an older release made.
+fn older_rows<'a>(rows: impl Iterator<Item = &'a Row> + Clone) -> Option<String> {
+    let older = rows.filter(|row| {
+        row.is_finished() && (row.text("potbox_version") != env!("CARGO_PKG_VERSION") || row.is_of_first_fit())
+    });
+    match (older.clone().count(), older.filter(|row| row.is_of_first_fit()).count()) {
+        (0, _) => None,
+        (count, 0) => Some(format!(
+            "{count} row(s) are from another release of potbox, and keep their values; its changelog lists the results \
+             that were corrected"
+        )),
+        (_, fits) => Some(format!(
+            "{fits} row(s) are from the older force-free method of potbox 0.2.0, and keep their values. New rows are not \
+             comparable with them, so a step between the two is not real; run the series again into a new file"
+        )),
     }
 }
 
@@ -135,17 +198,35 @@ fn identity(name: &str) -> PathBuf {
     std::path::absolute(&name).unwrap_or_else(|_| name.into())
 }
 
-/// Two runs on one file would double its rows. A file system without locks is left to the user.
-fn open_locked(path: &Path) -> Result<File> {
-    let file = File::options().read(true).append(true).open(path)?;
+fn open_locked(path: &Path, existing: Existing) -> Result<File> {
+    loop {
+        // Another run may have come and gone since the outputs were checked.
+        let opened =
+            File::options().read(true).append(true).create(true).create_new(existing == Existing::Refuse).open(path);
+        let file = opened.map_err(|error| match error.kind() {
+            io::ErrorKind::AlreadyExists => {
+                Failure::data("another run has just written this file; give --resume to add to it")
+            }
+            _ => error.into(),
+        })?;
+        lock(&file)?;
+        // The run that held the lock may have put a new file in this one's place.
+        if Handle::from_file(file.try_clone()?)? == Handle::from_path(path)? {
+            return Ok(file);
+        }
+    }
+}
+
+/// A file system without locks is left to the user.
+fn lock(file: &File) -> Result<()> {
     match file.try_lock() {
         Err(TryLockError::WouldBlock) => Err(Failure::data("another run is writing this file; wait for it to end")),
-        _ => Ok(file),
+        _ => Ok(()),
     }
 }
 
 fn append(file: &mut File, line: &str) -> io::Result<()> {
-    let length = file.metadata()?.len();
+    let length = file.seek(SeekFrom::End(0))?;
     file.write_all(line.as_bytes()).and_then(|()| file.sync_data()).inspect_err(|_| {
         // A full disk leaves whole rows. If this fails too, resuming drops the torn one.
         let _ = file.set_len(length);

@@ -2,11 +2,13 @@
 
 mod cells;
 mod file;
+mod fingerprint;
 mod row;
 mod saved;
 mod schema;
 
 pub use cells::Cells;
-pub use file::Table;
+pub use file::{Existing, Table};
+pub use fingerprint::fingerprint;
 pub use row::Row;
 pub use schema::{Cell, Schema};

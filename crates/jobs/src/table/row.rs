@@ -66,6 +66,12 @@ impl Row {
         self.text("error").is_empty() && !self.text(self.schema.result).is_empty()
     }
 
+    /// Whether it is a force-free fit from before the settings named the generation of the method.
+    pub fn is_of_first_fit(&self) -> bool {
+        let mut words = self.text("settings").split(' ');
+        words.any(|word| word == "force-free") && !words.any(|word| word.starts_with("fit="))
+    }
+
     /// The row in a file, with an apostrophe before any text that a spreadsheet would run.
     pub(super) fn line(&self) -> String {
         line(self.cells.iter().zip(self.schema.columns()).map(|(text, (_, kind))| {

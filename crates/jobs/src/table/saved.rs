@@ -46,13 +46,20 @@ fn check(rows: &[Row], newest: usize, settings: &str) -> Result<()> {
         )));
     }
     // A failed row holds no result, and other settings may be just what mends it.
-    if let Some(row) = rows.iter().find(|row| row.is_finished() && row.text("settings") != settings.trim()) {
+    if let Some(row) = rows.iter().find(|row| row.is_finished() && !has_settings(row, settings)) {
         return Err(Failure::data(format!(
             "it was made with other settings ({}) than these ({settings}); give the same ones, or name another file",
             row.text("settings")
         )));
     }
     Ok(())
+}
+
+/// The first fits had no words for the generation of the method, or for one box.
+fn has_settings(row: &Row, settings: &str) -> bool {
+    let is_known =
+        |word: &&str| !(row.is_of_first_fit() && (word.starts_with("fit=") || word.starts_with("common-shape=")));
+    settings.trim().split(' ').filter(is_known).eq(row.text("settings").split(' '))
 }
 
 /// UTF-8 or UTF-16 by its byte-order mark. Other text is taken as Windows-1252, which Excel's plain CSV is.

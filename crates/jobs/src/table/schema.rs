@@ -3,7 +3,7 @@
 /// Every layout ends with this column, so that a row which has it is whole.
 pub(super) const VERSION: &str = "csv_version";
 
-/// The columns of one kind of table. It must have `input`, `error`, `settings` and `potbox_version`.
+/// The columns of one kind of table. It must have `input`, `error`, `fingerprint`, `settings` and `potbox_version`.
 #[derive(Debug, PartialEq)]
 pub struct Schema {
     /// The columns that each `csv_version` adds, from 1 up.

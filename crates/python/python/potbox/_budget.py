@@ -21,6 +21,8 @@ class Reported(TypedDict):
     rows: Rows
     texts: dict[str, str]
     cells: dict[str, str]
+    #: What a change from it needs.
+    baseline: str
 
 
 @dataclass(frozen=True, repr=False)
@@ -121,13 +123,18 @@ class Budget(Result):
 
     def __init__(self, frame: Frame, reported: Reported) -> None:
         super().__init__(frame, reported["json"], reported["rows"])
-        self._texts = reported["texts"]
+        self._texts, self._reported = reported["texts"], reported
 
     @property
     def solenoidal(self) -> Solenoidal:
         """The budget of the field without its divergence."""
         part: Solenoidal = _filled(Solenoidal, self._entries("solenoidal"))
         return part
+
+    @property
+    def change(self) -> Solenoidal | None:
+        """Given a ``reference``: the values of `solenoidal`, less those of the reference."""
+        return _filled(Solenoidal, self._entries("solenoidal", "change")) if "change" in self._record else None
 
     @property
     def second_order(self) -> SecondOrder:
@@ -166,6 +173,8 @@ class Budget(Result):
         for part in dict.fromkeys(part for part, _, _ in _native.quantities()):
             for key, entry in self._entries(part).items():
                 variables |= _variables(f"{part}_{key}" if part else key, entry)
+        for key, entry in vars(self.change).items() if self.change else ():
+            variables |= _variables(f"change_{key}", entry)
         profiles = self.profiles
         variables |= {f"{name}_profile": ("z", profiles[name], {"units": self._profile_unit()}) for name in _ENERGIES}
         heights = ("z", profiles["z"], {"units": self.length_unit or "grid units"})
@@ -187,12 +196,13 @@ class Budget(Result):
     def _profile_unit(self) -> str:
         return f"erg/{self.length_unit}" if self.length_unit else "grid units"
 
-    def _entries(self, part: str | None) -> dict[str, Any]:
+    def _entries(self, part: str | None, holder: str | None = None) -> dict[str, Any]:
         """The quantities of one part, with the bars and the spreads that stand beside its ratios."""
-        found, entries = self._record[part] if part else self._record, dict[str, Any]()
+        holder = holder or part
+        found, entries = self._record[holder] if holder else self._record, dict[str, Any]()
         for key in (key for own_part, key, _ in _native.quantities() if own_part == part and key in found):
             if isinstance(found[key], dict):
-                entries[key] = estimate(found[key], self._texts[f"{part}/{key}" if part else key])
+                entries[key] = estimate(found[key], self._texts[f"{holder}/{key}" if holder else key])
             else:
                 entries[key] = number(found[key])
             if f"{key}_error" in found:

@@ -1,12 +1,13 @@
 """The front door: solve, or get a budget, with a new plan or an old one."""
 
 import dataclasses
+import functools
 from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
 
-from . import _arrays, _files, _fitting, _force_free, _grids, _native, _options
+from . import _arrays, _files, _fitting, _force_free, _grids, _native, _options, _reference
 from ._arrays import Array
 from ._budget import Budget
 from ._cube import restated
@@ -147,6 +148,7 @@ def budget(
     axes: str | None = None,
     crop: Ranges | None = None,
     force_free: bool = False,
+    reference: Any = None,
     threads: int | None = None,
     **options: Any,
 ) -> Budget:
@@ -156,10 +158,34 @@ def budget(
 
     With ``force_free``, ``b`` is a vector magnetogram, and the further keywords are those of `potbox.force_free`. Each
     estimate then has its ``spread``, unless ``spread=False``.
+
+    A ``reference`` is another input, which is read with the same keywords, or its `Budget`. The result's ``change``
+    then holds the values to quote less the reference's. For fits its spread comes from paired settings, and is much
+    narrower than that of either value.
     """
     fitting = _fitting.for_budget(force_free, options)
     progress = options.pop("progress", None) if fitting else None
     reading = _options.reading(spacing=spacing, field_unit=field_unit, axes=axes, crop=crop, **options)
+    if fitting is not None and reference is not None:
+        fitting = _reference.in_one_box(fitting, [b, reference], reading, threads)
+    measure = functools.partial(measured, reading, fitting, method, tolerance, threads, progress=progress)
+    if reference is None:
+        return measure(b)
+    baseline, own = _reference.baseline(reference, measure), measure(b)
+    result = Budget(own._frame, _native.with_change(own._reported, baseline))
+    warn(result.warnings, already=own.warnings)
+    return result
+
+
+def measured(
+    reading: Reading,
+    fitting: _fitting.Fitting | None,
+    method: str,
+    tolerance: float,
+    threads: int | None,
+    b: Any,
+    progress: Any = None,
+) -> Budget:
     if fitting is not None:
         return _force_free.fit(b, reading, fitting, method, tolerance, threads, progress).budget
     cube = _files.as_cube(b, reading, threads, for_budget=True)
