@@ -20,8 +20,8 @@ jobs:
       run:
         shell: bash
     steps:
-      - uses: actions/checkout@v4
-      - uses: actions/setup-python@v5
+      - uses: actions/checkout@v6
+      - uses: actions/setup-python@v6
         with:
           python-version: "3.12"
       - run: rustup toolchain install stable --profile minimal
@@ -35,7 +35,7 @@ jobs:
           for program in dist/potbox-*-{linux,macos,windows.exe}; do
             if [ -e "$program" ]; then "$program" budget model:low-lou; fi
           done
-      - uses: actions/upload-artifact@v4
+      - uses: actions/upload-artifact@v7
         with:
           name: potbox-${{ matrix.os }}
           path: dist
