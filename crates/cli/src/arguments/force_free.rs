@@ -106,7 +106,7 @@ pub struct BudgetFitFlags {
     #[arg(long)]
     force_free: bool,
 
-    /// Make one fit in place of ten, and leave the model's error out
+    /// Make one fit in place of eleven, and leave the model's error out
     #[arg(long, requires = "force_free")]
     no_spread: bool,
 

@@ -15,14 +15,15 @@ use crate::planning::Planning;
 const FEWEST_PIXELS: usize = 8;
 /// A narrower window loses one pixel in this many at each side, and twice that at the top.
 const TRIMMED: usize = 16;
-/// The weight of the positive polarity is multiplied by this, and that of the negative one divided.
-const FAVOUR: f64 = 3.0;
+/// The weight of one polarity is multiplied by this, and that of the other divided.
+const FAVOUR: f64 = 2.0;
 
 /// What a variant does to the data.
 #[derive(Debug, Clone, Copy, PartialEq)]
 enum Data {
     AsSettingsSay,
-    FavouringPositive,
+    /// By this factor.
+    FavouringPositive(f64),
     /// With a draw of noise from this seed.
     Noisier(u64),
 }
@@ -59,7 +60,8 @@ pub(super) fn variants(base: &Settings) -> Vec<Variant> {
         set("smoothing x 2", Cause::Prior, |settings| settings.smoothing *= 2.0),
         set("pull x 3", Cause::Prior, |settings| settings.pull *= 3.0),
         set("noise x 1.5", Cause::Prior, |settings| settings.noise *= 1.5),
-        seen("positive polarity favoured", Cause::Polarity, Data::FavouringPositive),
+        seen("positive polarity favoured", Cause::Polarity, Data::FavouringPositive(FAVOUR)),
+        seen("negative polarity favoured", Cause::Polarity, Data::FavouringPositive(1.0 / FAVOUR)),
         noisier("noise, first draw", 1),
         noisier("noise, second draw", 2),
         noisier("noise, third draw", 3),
@@ -110,7 +112,7 @@ impl Variant {
     pub(super) fn refit(&self, given: &Given, model: &Model, main: &Fit, watch: &mut Watch) -> Result<Fit> {
         let observed = match self.data {
             Data::AsSettingsSay => model::observe(given, &self.settings)?,
-            Data::FavouringPositive => model.observed.clone().favouring_positive(FAVOUR)?,
+            Data::FavouringPositive(factor) => model.observed.clone().favouring_positive(factor)?,
             Data::Noisier(seed) => {
                 let draw = model::noise_of(given, &self.settings, model).map(|noise| noise.draw(seed));
                 draw.iter().try_fold(model.observed.clone(), |observed, [x, y]| observed.plus([x.view(), y.view()]))?

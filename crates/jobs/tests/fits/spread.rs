@@ -53,7 +53,7 @@ fn each_variant_is_a_run_with_its_stated_settings_and_lies_in_the_spread() {
         }
         repeated += 1;
     }
-    assert_eq!((variants.len(), repeated), (9, 5));
+    assert_eq!((variants.len(), repeated), (10, 5));
 }
 
 #[test]

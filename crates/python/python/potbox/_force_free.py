@@ -135,7 +135,7 @@ def force_free(
     error_maps
         Use the error and confidence maps as weights, if there are any.
     spread
-        Make nine more fits, and give each estimate of the budget its ``spread``: the interval to quote.
+        Make ten more fits, and give each estimate of the budget its ``spread``: the interval to quote.
     progress
         A function, such as `print`, that is told what is being done about twice a second.
     """
