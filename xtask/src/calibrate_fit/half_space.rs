@@ -126,3 +126,30 @@ impl HalfSpace {
         [self.map(&(&stream * &self.ky), OF_FIELD[0]), -self.map(&(&stream * &self.kx), OF_FIELD[1])]
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn the_field_of_a_current_ring_is_its_own() {
+        // A = (y, −x, 0) z exp(−r²/s²) has no divergence and vanishes on the bottom. So J = −ΔA, and B = ∇×A.
+        let cubes = |value: fn([f32; 3], f32, f32) -> [f32; 3]| {
+            [0, 1, 2].map(|component| {
+                Cube::from_shape_fn([24, 40, 36], |(k, i, j)| {
+                    let at @ [x, y, z] = [i as f32 - 19.0, j as f32 - 18.0, k as f32];
+                    let square = (x * x + y * y + z * z) / 25.0;
+                    value(at, square, 1.0 / 25.0)[component] * (-square).exp()
+                })
+            })
+        };
+        let current = cubes(|[x, y, z], square, c| [y, -x, 0.0].map(|across| across * z * c * (14.0 - 4.0 * square)));
+        let exact = cubes(|[x, y, z], _, c| {
+            [x * (1.0 - 2.0 * c * z * z), y * (1.0 - 2.0 * c * z * z), z * (2.0 * c * (x * x + y * y) - 2.0)]
+        });
+        for (found, exact) in HalfSpace::new([40, 36]).field_of(&current).iter().zip(&exact) {
+            let error = ((found - exact).pow2().sum() / exact.pow2().sum()).sqrt();
+            assert!(error < 3e-3, "{error}");
+        }
+    }
+}

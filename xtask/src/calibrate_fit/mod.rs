@@ -6,7 +6,7 @@ mod known;
 mod scenes;
 mod trial;
 
-use anyhow::Result;
+use anyhow::{Result, ensure};
 use clap::ValueEnum;
 
 use crate::report::{Table, Targets, median};
@@ -16,6 +16,9 @@ use trial::{QUANTITIES, Sample, Trial};
 
 /// A flare leaves this share of the twist, which takes about a fifth of the free energy.
 const AFTER_FLARE: f32 = 0.92;
+
+/// In degrees. It is under 1.5 unless the currents are too thin, or too weak, for the differences that measure it.
+const WORST_ANGLE: f64 = 10.0;
 
 #[derive(clap::Args)]
 pub struct Options {
@@ -57,6 +60,7 @@ pub fn run(options: &Options) -> Result<()> {
     for seed in options.first_seed..options.first_seed + options.scenes {
         for &family in families {
             let known = Known::of(Scene::new(family, seed))?;
+            ensure!(known.angle < WORST_ANGLE, "{family:?} {seed} is no equilibrium: J is {}° from B", known.angle);
             let faults = 16 * seed + family as u64;
             let mut trial = |known: &Known, copy: u64, coarseness: usize| -> Result<Trial> {
                 let trial = Trial::new(known, known.observed(faults, options.mismatch, 4 * faults + copy), coarseness)?;

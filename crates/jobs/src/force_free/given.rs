@@ -5,7 +5,7 @@ use std::path::Path;
 use potbox::grid::memory;
 use potbox::ndarray::{Array2, ArrayView2};
 use potbox::{Field, Grid, Samples, Units};
-use potbox_formats::{Region, VectorMagnetogram};
+use potbox_formats::{Region, Surface, VectorMagnetogram};
 
 use crate::about::About;
 use crate::failure::{Failure, Result};
@@ -32,6 +32,8 @@ pub struct VectorMap {
     pub units: Units,
     /// The observation time.
     pub time: Option<String>,
+    /// Where on the Sun the pixels lie.
+    pub surface: Option<Surface>,
     /// What was chosen on good evidence.
     pub notes: Vec<String>,
     /// What was assumed.
@@ -126,6 +128,7 @@ impl VectorMap {
             pixel,
             units: Units::new(length_unit, vertical.field_unit()),
             time: vertical.time().map(String::from),
+            surface: vertical.surface(),
             notes: read.notes().to_vec(),
             warnings: read.warnings().to_vec(),
             region: read.region(),

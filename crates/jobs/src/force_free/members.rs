@@ -37,18 +37,25 @@ impl Cause {
     /// Its part of the spread, over the RMS shift of its fits. From `cargo xtask calibrate-fit` on seeds below 100.
     fn factor(self) -> f64 {
         match self {
-            Self::Prior => 1.0,
-            Self::Polarity => 1.0,
+            Self::Prior | Self::Window => 1.0,
+            Self::Polarity => 2.0,
             Self::Resolution => 0.5,
-            Self::Window => 1.0,
-            Self::Bias => 0.5,
+            Self::Bias => 0.4,
             Self::Noise => 2.0,
         }
     }
 }
 
-/// Known fields are missed by about this share even where all the fits agree. It counts as bias.
-const UNSEEN: f64 = 0.04;
+/// The true free energy and helicity over the fit's.
+#[derive(Clone, Copy)]
+struct Miss {
+    energy: f64,
+    helicity: f64,
+}
+
+/// Known fields are missed by this much either way, even where all the fits agree. It counts as bias. It is lopsided
+/// because what is false in a map can be force-free too, and then adds energy.
+const UNSEEN: [Miss; 2] = [Miss { energy: 0.86, helicity: 0.93 }, Miss { energy: 1.07, helicity: 1.06 }];
 
 #[derive(Debug, Clone, PartialEq)]
 struct Member {
@@ -81,18 +88,22 @@ impl Members {
     /// The interval to quote for a quantity: its parts added in quadrature, and then widened to hold every fit that
     /// is as plausible as this one.
     pub fn spread(&self, value_of: fn(&Values) -> f64) -> [f64; 2] {
-        let (value, reach) = (value_of(&self.own), in_quadrature(self.parts(value_of).map(|(_, part)| part)));
+        let (value, seen) = (value_of(&self.own), in_quadrature(Cause::ALL.map(|cause| self.part(cause, value_of))));
+        let [less, more] = self.unseen(value_of);
+        let [below, above] = [less.min(more), less.max(more)].map(|unseen| seen.hypot(unseen));
         let plausible = self.others.iter().filter(|member| member.cause != Cause::Bias);
         let values = plausible.map(|member| value_of(&member.values));
-        values.fold([value - reach, value + reach], |[low, high], value| [low.min(value), high.max(value)])
+        values.fold([value - below, value + above], |[low, high], value| [low.min(value), high.max(value)])
     }
 
     /// The half-width that each cause gives, under its name.
     pub fn parts(&self, value_of: fn(&Values) -> f64) -> [(&'static str, f64); 6] {
-        Cause::ALL.map(|cause| {
-            let part = cause.factor() * rms(self.shifts(cause, value_of).map(|(_, shift)| shift));
-            (cause.name(), if cause == Cause::Bias { part.hypot(self.unseen(value_of)) } else { part })
-        })
+        let unseen = |cause| if cause == Cause::Bias { half_range(self.unseen(value_of)) } else { 0.0 };
+        Cause::ALL.map(|cause| (cause.name(), self.part(cause, value_of).hypot(unseen(cause))))
+    }
+
+    fn part(&self, cause: Cause, value_of: fn(&Values) -> f64) -> f64 {
+        cause.factor() * rms(self.shifts(cause, value_of).map(|(_, shift)| shift))
     }
 
     /// The interval for a quantity less that of the `reference`. Fits of one name are paired, so that what is the same
@@ -107,7 +118,7 @@ impl Members {
             };
             cause.factor() * shift
         };
-        let unseen = self.unseen(value_of) - reference.unseen(value_of);
+        let unseen = half_range(self.unseen(value_of)) - half_range(reference.unseen(value_of));
         let reach = in_quadrature(Cause::ALL.map(of_cause)).hypot(unseen);
         let change = value_of(&self.own) - value_of(&reference.own);
         [change - reach, change + reach]
@@ -118,10 +129,13 @@ impl Members {
         members.map(move |member| (member.name.as_str(), value_of(&member.values) - value_of(&self.own)))
     }
 
-    /// Hj grows about as the square of the others.
-    fn unseen(&self, value_of: fn(&Values) -> f64) -> f64 {
-        let ([potential, free, hj, hpj2], more) = (numbers(&self.own), 1.0 + UNSEEN);
-        value_of(&Values::new(potential, more * free, more * more * hj, more * hpj2)) - value_of(&self.own)
+    /// The shift of a quantity in each of the [`UNSEEN`] misses. Hj grows about as the square of H.
+    fn unseen(&self, value_of: fn(&Values) -> f64) -> [f64; 2] {
+        let [potential, free, hj, hpj2] = numbers(&self.own);
+        UNSEEN.map(|Miss { energy, helicity }| {
+            let missed = Values::new(potential, energy * free, helicity * helicity * hj, helicity * hpj2);
+            value_of(&missed) - value_of(&self.own)
+        })
     }
 
     /// As JSON, to be sent to another process.
@@ -147,6 +161,10 @@ impl Members {
 
 fn numbers(values: &Values) -> [f64; 4] {
     [values.potential_energy(), values.free_energy(), values.helicity_j(), values.helicity_pj2()]
+}
+
+fn half_range([first, second]: [f64; 2]) -> f64 {
+    (second - first) / 2.0
 }
 
 fn in_quadrature(parts: impl IntoIterator<Item = f64>) -> f64 {

@@ -126,6 +126,7 @@ pub(super) fn describe(given: &Given, settings: &Settings) -> Result<About> {
     let grid = Grid::new(extent.shape(), [0, 1, 0].map(|axis| bin * pixel[axis]))?.with_origin([x, y, 0.0])?;
     let mut about = About::new(map.name.clone(), grid, map.units);
     (about.time, about.notes, about.warnings) = (map.time.clone(), map.notes.clone(), map.warnings.clone());
+    about.surface = map.surface.as_ref().map(|surface| surface.scaled(pixel));
     if map.pixel.is_none() {
         about.notes.push("the pixel size is not given, so lengths are in pixels; give it with --spacing".into());
     }

@@ -169,3 +169,27 @@ fn frames_of_different_sizes_are_fitted_in_one_box() {
     assert_eq!(Fitting::default().in_one_box(&[SHAPE; 3]), Fitting::default());
     assert!(try_fit(&frames[1], |fitting| fitting.common_shape = Some(SHAPE)).unwrap_err().message.contains("series"));
 }
+
+#[test]
+fn the_series_give_the_energy_and_helicities_of_the_budget() {
+    use potbox::force_free::{ForceFree, Observation};
+
+    let grid = Grid::new([45, 38, 33], [0.05, 0.055, 0.045]).unwrap().with_origin([-1.1, -1.0, 0.0]).unwrap();
+    let exact = LowLou::new(0.5, 0.8).unwrap().field(&grid).unwrap();
+    let solver = Solver::new(&grid, Method::default()).unwrap();
+    let mut field = solver.solve(&potbox::NormalField::of(&exact)).unwrap().field().unwrap();
+    let found = ForceFree::new(6.0).fit(&field, &Observation::of(&exact)).unwrap();
+    found.add_to(&mut field).unwrap();
+    let budget = solver.values(&field, Units::default()).unwrap();
+    let ratios = [
+        found.current_energy() / (8.0 * std::f64::consts::PI) / budget.free_energy(),
+        found.helicity() / budget.relative_helicity(),
+        found.helicity_j() / budget.helicity_j(),
+    ];
+    assert!(ratios.iter().all(|ratio| (ratio - 1.0).abs() < 5e-3), "{ratios:?}");
+
+    // The smoothing takes some of a true field's currents, and the second pass wins part of that back.
+    let truth = solver.values(&exact, Units::default()).unwrap().relative_helicity();
+    let [first, second] = [found.first_pass().unwrap(), &found].map(|fit| (fit.helicity() / truth - 1.0).abs());
+    assert!(second < 0.7 * first, "{first} and {second}");
+}
