@@ -2,7 +2,7 @@
 
 use std::ops::Range;
 
-use ndarray::{Array3, ArrayView3};
+use ndarray::{Array3, ArrayView3, Zip};
 use potbox_grid::{Centring, Field, Grid, Samples, Units};
 
 use crate::remarks::Remarks;
@@ -203,6 +203,14 @@ impl Velocity {
     /// [`Velocity::seconds_per_time_unit`] is known, and else per unit of [`Cube::time`].
     pub fn field(&self) -> &Field {
         &self.field
+    }
+
+    /// The same on the periodic grid that the magnetic field has moved to, which may have gained the repeated planes.
+    pub fn to_periodic(&self, grid: &Grid) -> Result<Self, potbox_grid::Error> {
+        let (mut field, own) = (Field::zeros(grid)?, self.field.array());
+        let [nx, ny, nz] = potbox_grid::Axis::ALL.map(|axis| grid.distinct_nodes(axis));
+        Zip::indexed(field.array_mut()).par_for_each(|(c, i, j, k), value| *value = own[[c, i % nx, j % ny, k % nz]]);
+        Ok(Self { field, ..*self })
     }
 
     /// Gives up that field.

@@ -40,6 +40,7 @@ mod interpret;
 #[cfg(feature = "fits")]
 mod maps;
 mod options;
+mod periodic;
 mod read;
 mod remarks;
 mod scale;
@@ -63,6 +64,7 @@ pub use maps::{
     record_and_segment, segment_named,
 };
 pub use options::{RawType, ReadOptions};
+pub use periodic::Periodic;
 pub use read::{read, read_components};
 pub use scale::Scale;
 pub use spacing::Spacing;

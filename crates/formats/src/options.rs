@@ -22,6 +22,7 @@ pub struct ReadOptions {
     pub(crate) crop: Option<[Range<usize>; 3]>,
     pub(crate) bounds: Option<Bounds>,
     pub(crate) background: Option<Vec<PathBuf>>,
+    pub(crate) periodic: crate::Periodic,
     pub(crate) velocity: bool,
     pub(crate) centring: Option<Centring>,
     pub(crate) level: Option<u32>,
@@ -78,6 +79,12 @@ impl ReadOptions {
     /// same options (`--background`).
     pub fn background(self, paths: impl IntoIterator<Item = impl Into<PathBuf>>) -> Self {
         Self { background: Some(paths.into_iter().map(Into::into).collect()), ..self }
+    }
+
+    /// Resamples values in cells or on faces around these axes, and refuses to cut them (`--periodic`). Values on nodes
+    /// stay as they are, for [`FieldView::to_periodic`](potbox_grid::FieldView::to_periodic).
+    pub fn periodic(self, periodic: crate::Periodic) -> Self {
+        Self { periodic, ..self }
     }
 
     /// Reads the velocity too, or the momentum over the density. A file that has neither is then an error.

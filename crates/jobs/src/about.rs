@@ -1,8 +1,10 @@
 //! What is known of a field, apart from its values.
 
-use potbox::{Axis, Budget, Centring, FieldView, Grid, Solver, Units};
-use potbox_formats::{LinesOutput, MapsOutput, Output, Surface};
+use potbox::{Axis, Budget, Centring, Field, FieldView, Grid, Solver, Units};
+use potbox_formats::{LinesOutput, MapsOutput, Output, Periodic, Surface};
 use serde_json::{Value, json};
+
+use crate::failure::Failure;
 
 /// The description that every result starts from.
 #[derive(Debug, Clone)]
@@ -62,6 +64,42 @@ impl About {
         }
     }
 
+    /// Call this before reporting anything that depends on the faces, unless the data's own warning names the flag.
+    pub fn admit_declared_periodic(&mut self) {
+        let (own, all) = (self.grid.periodic(), Periodic(self.declared_periodic).names());
+        let walled = Periodic([0, 1, 2].map(|a| self.declared_periodic[a] && !own[a])).names();
+        // With two axes periodic already, the third must keep its faces.
+        if !walled.is_empty() && self.grid.faces().count() > 2 {
+            self.warn([format!(
+                "the run is periodic along {}, but these are the results for a box with faces there, which depend on \
+                 where it is cut; give --periodic {}",
+                walled.join(" and "),
+                all[..all.len().min(2)].join(",")
+            )]);
+        }
+    }
+
+    /// The field on nodes that this describes, on a periodic grid. It notes any plane that had to be added.
+    pub fn wrap(&mut self, field: FieldView, periodic: Periodic) -> Result<Field, potbox::Error> {
+        let field = field.to_periodic(periodic.0)?;
+        let grown = Periodic([0, 1, 2].map(|a| field.grid().shape()[a] > self.grid.shape()[a])).names();
+        if !grown.is_empty() {
+            let axes = grown.join(" and ");
+            self.notes
+                .push(format!("the last plane along {axes} does not repeat the first, so one that does was added"));
+        }
+        self.grid = *field.grid();
+        Ok(field)
+    }
+
+    /// Refuses a periodic box for `work` that needs six faces.
+    pub fn refuse_periodic(&self, work: &str) -> Result<(), Failure> {
+        match self.grid.periodic() {
+            [false, false, false] => Ok(()),
+            _ => Err(Failure::call(format!("{work} needs a box with six faces; leave out --periodic"))),
+        }
+    }
+
     /// The factor that turns a quantity of B^`field` L^`length` into Gaussian units, and the name to show for it.
     pub fn gaussian(&self, [field, length]: [i32; 2], name: &'static str) -> (f64, &'static str) {
         (self.units.to_gaussian(field, length), self.units.length().map_or("grid units", |_| name))
@@ -80,6 +118,7 @@ impl About {
             "centring": self.centring.to_string(),
             "cells": in_cells.then(|| self.grid.shape().map(|nodes| nodes - 1)),
             "coordinates": stretched.then(|| Axis::ALL.map(|axis| self.grid.coordinates(axis))),
+            "periodic": Periodic(self.grid.periodic()).names(),
         });
         let tail = json!({ "notes": self.notes, "warnings": self.warnings });
         let objects = [head, layout].into_iter().chain(results).chain([tail]);

@@ -10,7 +10,9 @@ use clap::{Args, FromArgMatches};
 use potbox::grid::Samples;
 use potbox::ndarray::{Array3, ArrayView3, s};
 use potbox::{Centring, Field, FieldUnit, Grid, LengthUnit, Units};
-use potbox_formats::{AxisOrder, Bounds, Cube, Dataset, InPlace, RawType, ReadOptions, Scale, Spacing, Velocity};
+use potbox_formats::{
+    AxisOrder, Bounds, Cube, Dataset, InPlace, Periodic, RawType, ReadOptions, Scale, Spacing, Velocity,
+};
 use potbox_models::Model;
 use serde_json::{Value, json};
 
@@ -59,6 +61,10 @@ pub struct Reading {
     /// Use only the nodes or cells between these coordinates. Each end may have a unit, or be left out
     #[arg(long = "box", value_name = "X0:X1,Y0:Y1,Z0:Z1", conflicts_with = "crop", allow_hyphen_values = true)]
     pub bounds: Option<Bounds>,
+
+    /// The one or two axes along which the box repeats. They have no faces. The repeated plane may be there or not
+    #[arg(long, value_name = "x,y")]
+    pub periodic: Option<Periodic>,
 
     /// Add this field on the same grid, as for a run that splits off its background: a file, or BX,BY,BZ
     #[arg(long, value_name = "FILE", value_parser = OsStringValueParser::new().try_map(|text| Source::parse(&text)))]
@@ -138,12 +144,12 @@ impl Reading {
         coordinates: Option<[&[f64]; 3]>,
         units: Units,
     ) -> Result<Input> {
-        Ok(Input::of_cube(name, Cube::from_components(components, coordinates, units, &self.options())?))
+        self.wrapped(Input::of_cube(name, Cube::from_components(components, coordinates, units, &self.options())?))
     }
 
     /// Copies the field in a dataset of another library.
     pub fn dataset(&self, name: String, dataset: &Dataset) -> Result<Input> {
-        Ok(Input::of_cube(name, dataset.read(&self.options())?))
+        self.wrapped(Input::of_cube(name, dataset.read(&self.options())?))
     }
 
     /// Where that field lies, with its description, if it needs no copy.
@@ -175,16 +181,19 @@ impl Reading {
     /// The nodes of a loaded field that `--crop` or `--box` keeps, if either is given. In cells they are the corners.
     pub fn kept(&self, about: &About) -> Result<Option<[Range<usize>; 3]>> {
         let corner = usize::from(about.centring != Centring::Nodes);
+        let counts = about.grid.shape().map(|nodes| nodes - corner);
         let ranges = match (self.crop, self.bounds) {
-            (Some(crop), _) => crop.within(about.grid.shape().map(|nodes| nodes - corner)),
+            (Some(crop), _) => crop.within(counts),
             (None, Some(bounds)) => bounds.ranges(&about.grid, about.centring, about.units.length())?,
             (None, None) => return Ok(None),
         };
+        let known = [0, 1, 2].map(|a| about.declared_periodic[a] || about.grid.periodic()[a]);
+        self.periodic.unwrap_or(Periodic(about.grid.periodic())).check_cut(&ranges, counts, known)?;
         Ok(Some(ranges.map(|range| range.start..range.end + corner)))
     }
 
     /// The options for simulations that change a result, by the names of their flags, each as text if it is given.
-    pub fn simulation_settings(&self) -> [(&'static str, Option<String>); 6] {
+    pub fn simulation_settings(&self) -> [(&'static str, Option<String>); 7] {
         [
             ("centring", self.centring.map(|centring| centring.to_string())),
             ("level", self.level.map(|level| level.to_string())),
@@ -192,6 +201,7 @@ impl Reading {
             ("field-scale", self.field_scale.map(|scale| scale.to_string())),
             ("box", self.bounds.map(|bounds| bounds.to_string())),
             ("background", self.background.as_ref().map(Source::name)),
+            ("periodic", self.periodic.map(|periodic| periodic.to_string())),
         ]
     }
 
@@ -209,8 +219,22 @@ impl Reading {
                 self.cropped(self.model(*model, reserve, with_potentials)?)?
             }
         };
+        let input = self.wrapped(input)?;
         need.require(&input.about.grid)?;
         Ok(input)
+    }
+
+    /// Moves values on nodes to the periodic grid. The reader has put any others there.
+    fn wrapped(&self, mut input: Input) -> Result<Input> {
+        let Some(periodic) = self.periodic.filter(|_| input.samples.is_none()) else { return Ok(input) };
+        let shape = input.about.grid.shape();
+        input.field = input.about.wrap(input.field.view(), periodic)?;
+        let grid = input.about.grid;
+        input.velocity = input.velocity.map(|velocity| velocity.to_periodic(&grid)).transpose()?;
+        // A potential need not repeat, so it has no plane to gain.
+        input.potential = input.potential.filter(|_| grid.shape() == shape);
+        let kept = input.vector_potential.filter(|_| grid.shape() == shape);
+        Ok(Input { vector_potential: kept.map(|own| Field::new(&grid, own.into_array())).transpose()?, ..input })
     }
 
     fn options(&self) -> ReadOptions {
@@ -227,6 +251,7 @@ impl Reading {
         options = self.length_scale.into_iter().fold(options, ReadOptions::length_scale);
         options = self.field_scale.into_iter().fold(options, ReadOptions::field_scale);
         options = self.bounds.into_iter().fold(options, ReadOptions::bounds);
+        options = self.periodic.into_iter().fold(options, ReadOptions::periodic);
         options = self.background.iter().map(Source::paths).fold(options, ReadOptions::background);
         options = if self.velocity { options.with_velocity() } else { options };
         options = if self.read_outside { options.read_outside() } else { options };
@@ -235,7 +260,7 @@ impl Reading {
 
     fn model(&self, model: Model, need: Need, with_potential: bool) -> Result<Input> {
         let changes_it = |(flag, value): &(&str, Option<String>)| {
-            *flag != "box" && value.as_ref().is_some_and(|value| value != "nodes")
+            !["box", "periodic"].contains(flag) && value.as_ref().is_some_and(|value| value != "nodes")
         };
         if let Some((flag, _)) = self.simulation_settings().into_iter().find(changes_it) {
             return Err(Failure::call(format!("a model is on nodes, in its own units; leave out --{flag}")));

@@ -40,6 +40,11 @@ impl Report {
                 lengths(&spacing[..shown], about.units) + if stretches.is_empty() { "" } else { " on average" },
             )
             .row_if("Stretched", (!stretches.is_empty()).then(|| stretches.join(", ")))
+            .row_if(
+                "Periodic",
+                Some(potbox_formats::Periodic(about.grid.periodic()).names().join(" and "))
+                    .filter(|axes| !axes.is_empty()),
+            )
             .row_if("Time", about.time.as_ref())
     }
 

@@ -1,6 +1,6 @@
 //! The description of a field on its way to and from Python, and the parsers that Python borrows.
 
-use potbox::{Axis, FieldUnit, Gauge, Grid, Units};
+use potbox::{Axis, Centring, FieldUnit, Gauge, Grid, Units};
 use potbox_formats::{Spacing, Surface};
 use potbox_jobs::about::About;
 use potbox_jobs::report::Report;
@@ -27,6 +27,7 @@ pub struct Frame {
     length_unit: Option<String>,
     field_unit: Option<String>,
     time: Option<String>,
+    periodic: Vec<String>,
     declared_periodic: [bool; 3],
     surface: Option<String>,
     notes: Vec<String>,
@@ -39,7 +40,10 @@ impl Frame {
             Some(nodes) => Grid::from_coordinates(nodes.each_ref().map(Vec::as_slice)),
             None => Grid::new(self.shape, self.spacing),
         };
-        let grid = grid.and_then(|grid| grid.with_spacing(self.spacing)?.with_origin(self.origin)).map_err(raise)?;
+        let periodic = Axis::ALL.map(|axis| self.periodic.contains(&axis.to_string()));
+        let grid = grid
+            .and_then(|grid| grid.with_spacing(self.spacing)?.with_origin(self.origin)?.with_periodic(periodic))
+            .map_err(raise)?;
         let units = Units::new(parse_if_given(&self.length_unit)?, parse_if_given(&self.field_unit)?);
         let mut about = About::new(self.name, grid, units);
         (about.spacing_known, about.time) = (self.spacing_known, self.time);
@@ -67,15 +71,25 @@ pub fn describe(frame: Frame) -> PyResult<Rows> {
     Ok(Report::about(&frame.about()?).0)
 }
 
-/// The frame of a sub-box, and its ranges of nodes.
+/// The frame of a sub-box, and its ranges of nodes. Values in cells become periodic here, and those on nodes in `wrap`.
 #[pyfunction]
 pub fn crop(frame: Frame, reading: GivenReading) -> PyResult<(String, [(usize, usize); 3])> {
     let mut about = frame.about()?;
-    let shape = about.grid.shape();
-    let ranges = reading.reading()?.kept(&about).map_err(raise)?.unwrap_or(shape.map(|nodes| 0..nodes));
+    let (shape, reading) = (about.grid.shape(), reading.reading()?);
+    let periodic =
+        reading.periodic.filter(|_| about.centring != Centring::Nodes).map_or(about.grid.periodic(), |given| given.0);
+    let ranges = reading.kept(&about).map_err(raise)?.unwrap_or(shape.map(|nodes| 0..nodes));
     about.declared_periodic = [0, 1, 2].map(|a| about.declared_periodic[a] && ranges[a].len() == shape[a]);
-    about.grid = about.grid.crop(&ranges).map_err(raise)?;
+    about.grid = about.grid.crop(&ranges).and_then(|grid| grid.with_periodic(periodic)).map_err(raise)?;
     Ok((to_json(&about, Value::Null), ranges.map(|range| (range.start, range.end))))
+}
+
+/// The frame's warnings, with any of periodic axes that it declares and does not have.
+#[pyfunction]
+pub fn admit_declared_periodic(frame: Frame) -> PyResult<Vec<String>> {
+    let mut about = frame.about()?;
+    about.admit_declared_periodic();
+    Ok(about.warnings)
 }
 
 #[pyfunction]

@@ -30,7 +30,9 @@ mod native {
     #[pymodule_export]
     use crate::force_free::{draw_force_free, force_free};
     #[pymodule_export]
-    use crate::frame::{crop, describe, header, parse_field_unit, parse_gauge, parse_spacing, tidy_time};
+    use crate::frame::{
+        admit_declared_periodic, crop, describe, header, parse_field_unit, parse_gauge, parse_spacing, tidy_time,
+    };
     #[pymodule_export]
     use crate::lines::{draw_maps, survey, trace, write_lines, write_maps};
     #[pymodule_export]
@@ -42,7 +44,7 @@ mod native {
     #[pymodule_export]
     use crate::record::{quantities, with_change};
     #[pymodule_export]
-    use crate::samples::{to_nodes, to_samples};
+    use crate::samples::{to_nodes, to_samples, wrap};
     #[pymodule_export]
     use crate::series::{Table, fingerprint, map_shape};
     #[pymodule_export]

@@ -90,7 +90,9 @@ pub fn trace(
     limits: (f64, f64),
     threads: Option<i64>,
 ) -> PyResult<Traced> {
-    let (grid, limits) = (frame.about()?.grid, Limits::new(limits.0, limits.1).map_err(raise)?);
+    let about = frame.about()?;
+    about.refuse_periodic("tracing").map_err(raise)?;
+    let (grid, limits) = (about.grid, Limits::new(limits.0, limits.1).map_err(raise)?);
     let traces = work::run(py, threads, move || {
         let seeds = points(&seeds)?;
         check_seeds(&grid, &seeds)?;

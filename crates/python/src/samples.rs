@@ -6,7 +6,8 @@ use potbox_jobs::failure::Result;
 use pyo3::prelude::*;
 
 use crate::arrays::{Components, field_view, give};
-use crate::frame::Frame;
+use crate::errors::parse;
+use crate::frame::{Frame, to_json};
 use crate::work;
 
 /// Bx, By and Bz apart, because on the faces of cells their shapes differ.
@@ -27,6 +28,17 @@ pub fn to_nodes(py: Python<'_>, frame: Frame, samples: Components, threads: Opti
     let about = frame.about()?;
     let (field, error) = work::run(py, threads, move || Ok(copy_samples(&about, &samples)?.to_nodes()?))?;
     Ok((give(py, field.into_array()), error))
+}
+
+/// The frame as JSON and the field, with these axes periodic.
+#[pyfunction]
+pub fn wrap(py: Python<'_>, frame: Frame, nodes: Components, axes: &str) -> PyResult<(String, Py<PyAny>)> {
+    let (mut about, periodic) = (frame.about()?, parse(axes)?);
+    let (field, about) = work::run(py, None, move || {
+        let grid = about.grid;
+        Ok((about.wrap(field_view(&grid, &nodes)?, periodic)?, about))
+    })?;
+    Ok((to_json(&about, serde_json::Value::Null), give(py, field.into_array())))
 }
 
 /// The samples of a field on the nodes. Given the `own` samples of the input that it was made from, it is that input's

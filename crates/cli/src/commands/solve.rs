@@ -53,6 +53,7 @@ pub fn run(args: &Solve, force: bool, console: &Console) -> Result<()> {
     }
     let write = lap();
 
+    about.admit_declared_periodic();
     about.warn(solution.warnings());
     let (imbalance, output) = (solution.net_flux().imbalance(), args.output.as_deref().map(name_of));
     let record = about.record([json!({

@@ -14,7 +14,7 @@ use crate::containers::catalogue::{Catalogue, Layout, Variable};
 use crate::conventions::convention::{Description, Subject};
 use crate::conventions::list;
 use crate::remarks::Remarks;
-use crate::{AxisOrder, Cube, Error, InPlace, ReadOptions};
+use crate::{AxisOrder, Cube, Error, InPlace, Periodic, ReadOptions};
 
 /// The side of the corner on which the axis order is measured, so that a crop need not read the whole array.
 const PROBE: usize = 64;
@@ -144,8 +144,9 @@ impl<'c, 'a> Job<'_, 'c, 'a> {
         };
         let plan = self.plan(decision.order, &mut remarks)?;
         let (factor, field_unit) = self.unit(&plan, &mut remarks)?;
+        let wraps = options.periodic != Periodic::default();
         let has_more =
-            options.velocity || options.background.is_some() || self.potentials().iter().any(Option::is_some);
+            options.velocity || wraps || options.background.is_some() || self.potentials().iter().any(Option::is_some);
         let is_changed = factor != 1.0 || self.chosen.needs_curl || !parts.iter().all(|part| part.packing.is_plain());
         if plan.cut.centring != Centring::Nodes || has_more || is_changed || description.may_hide_stretch {
             return Ok(None);
@@ -229,6 +230,7 @@ impl<'c, 'a> Job<'_, 'c, 'a> {
                 None
             }
             Err(Error::BadOption(_)) if self.subject.options.bounds.is_some() => None,
+            Err(_) if self.subject.options.periodic != Periodic::default() => None,
             plan => Some(plan?),
         };
         let counts = from.to_xyz(self.stored.shape);

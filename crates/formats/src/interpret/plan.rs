@@ -33,6 +33,8 @@ pub(super) struct Cut {
     pub(super) counts: [usize; 3],
     pub(super) kept: [Range<usize>; 3],
     pub(super) descending: [bool; 3],
+    /// The periodic axes along which the last face is not stored, since it is the first.
+    wraps: [bool; 3],
 }
 
 impl Cut {
@@ -54,20 +56,42 @@ impl Cut {
 
     /// Each component apart, as they are on the faces of the cells or inside them.
     pub(super) fn read_apart(&self, stored: &Stored, on_faces: bool) -> Result<[Array3<f64>; 3], Error> {
-        let longer = |c: usize| [0, 1, 2].map(|a| on_faces && a == c);
-        let read = |c: usize| self.read(&stored.component(c), longer(c)).map(|one| one.index_axis_move(Axis(0), 0));
+        let read = |c: usize| match on_faces {
+            true => self.closed(c, self.read(&stored.component(c), self.longer(c))?),
+            false => Ok(self.read(&stored.component(c), [false; 3])?.index_axis_move(Axis(0), 0)),
+        };
         Ok([read(0)?, read(1)?, read(2)?])
     }
 
     /// The same on faces, from the lower faces of all the cells.
     pub(super) fn take_faces(&self, values: &Array4<f64>) -> Result<[Array3<f64>; 3], Error> {
         let [x, y, z] = [0, 1, 2].map(|c| {
-            let [x, y, z] = self.stored_ranges([0, 1, 2].map(|a| a == c));
+            let [x, y, z] = self.stored_ranges(self.longer(c));
             let mut kept = copy_of(values.slice(s![c..=c, x, y, z]))?;
             flip(kept.view_mut(), self.descending);
-            Ok::<_, Error>(kept.index_axis_move(Axis(0), 0))
+            self.closed(c, kept)
         });
         Ok([x?, y?, z?])
+    }
+
+    /// The axes along which a component on faces has a value more than there are cells.
+    fn longer(&self, c: usize) -> [bool; 3] {
+        [0, 1, 2].map(|a| a == c && !self.wraps[a])
+    }
+
+    /// One component on faces, with the face that closes a periodic axis if that was not stored.
+    fn closed(&self, c: usize, values: Array4<f64>) -> Result<Array3<f64>, Error> {
+        let values = values.index_axis_move(Axis(0), 0);
+        if !self.wraps[c] {
+            return Ok(values);
+        }
+        let (mut shape, cells) = (values.raw_dim(), values.len_of(Axis(c)));
+        shape[c] += 1;
+        let mut closed = memory::zeros(shape)?;
+        for (face, mut plane) in closed.axis_iter_mut(Axis(c)).enumerate() {
+            plane.assign(&values.index_axis(Axis(c), (face + cells - usize::from(self.descending[c])) % cells));
+        }
+        Ok(closed)
     }
 
     /// What [`Cut::read`] gives, from an array that has been read whole.
@@ -105,15 +129,29 @@ impl Plan {
         }
         let (centring, reason) = centring(subject, stored, description, order, counts)?;
         let mut geometry = Geometry::new(subject, description, order, remarks)?;
-        if centring == Centring::Faces && stored.on_faces.is_none() {
+        let are_lower = centring == Centring::Faces && stored.on_faces.is_none();
+        let wraps = options.periodic.0.map(|is_periodic| is_periodic && are_lower);
+        if are_lower {
             remarks.note(
                 "took the values, and any coordinates as long as they are, for those of each cell's lower faces; the \
-                 last layer of cells has no upper face, and is left out",
+                 last layer of cells has no upper face, and is left out unless the axis is periodic",
             );
             geometry = geometry.first(counts);
             counts = counts.map(|count| count - 1);
         }
-        let whole = geometry.grid(counts, centring, remarks)?;
+        let (mut whole, descending) = (geometry.grid(counts, centring, remarks)?, geometry.descending());
+        if wraps.contains(&true) {
+            let edges = potbox_grid::Axis::ALL.map(|axis| {
+                let (a, mut edges) = (axis.index(), whole.coordinates(axis));
+                let step = whole.spacing()[a];
+                let (at, edge) =
+                    if descending[a] { (0, edges[0] - step) } else { (edges.len(), edges[counts[a]] + step) };
+                edges.splice(at..at, wraps[a].then_some(edge));
+                edges
+            });
+            whole = Grid::from_coordinates(edges.each_ref().map(Vec::as_slice))?;
+            counts = whole.shape().map(|edges| edges - 1);
+        }
         let kept = match (&options.crop, options.bounds) {
             (Some(_), Some(_)) => return Err(Error::BadOption("--crop and --box both cut the box; give one".into())),
             (Some(crop), None) => [0, 1, 2].map(|a| counted_from_start(&crop[a], counts[a])),
@@ -136,7 +174,9 @@ impl Plan {
                 whole.crop(&kept.clone().map(|range| range.start..range.end.saturating_add(1)))?
             }
         };
-        let cut = Cut { order, centring, counts, kept, descending: geometry.descending() };
+        options.periodic.check_cut(&kept, counts, description.periodic)?;
+        let grid = if centring == Centring::Nodes { grid } else { grid.with_periodic(options.periodic.0)? };
+        let cut = Cut { order, centring, counts, kept, descending, wraps };
         Ok(Self { cut, grid, whole, reason, length_unit: geometry.unit, spacing_known: geometry.known })
     }
 }

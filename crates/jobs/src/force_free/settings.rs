@@ -52,6 +52,9 @@ pub(super) struct Settings {
 impl Settings {
     pub(super) fn new(given: &Given, fitting: &Fitting) -> Result<Self> {
         let fitting = fitting.checked()?;
+        if let Given::Cube(cube) = given {
+            cube.about.refuse_periodic("a force-free fit")?;
+        }
         let (map, units, [dx, dy]) = match given {
             Given::Map(map) => (Some(map), map.units, map.pixel.unwrap_or([1.0; 2])),
             Given::Cube(_) if fitting.height.or(fitting.bin).is_some() || fitting.window.is_some() => {

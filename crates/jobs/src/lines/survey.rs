@@ -47,6 +47,7 @@ impl Survey {
         limits: Limits,
         starting: &dyn Fn(&str),
     ) -> Result<Self> {
+        about.refuse_periodic("tracing")?;
         starting("finding the solenoidal part");
         let budget = about.budget(&Solver::new(field.grid(), Default::default())?, field)?;
         let line_helicity = potbox::line_helicity(field, limits)?;

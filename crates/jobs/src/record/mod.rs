@@ -47,6 +47,9 @@ impl Record {
     /// Adds the budget's warnings to `about`.
     pub fn new(mut about: About, method: Method, budget: Budget) -> Self {
         about.admit_assumed_gauss();
+        if !budget.warnings().iter().any(|warning| matches!(warning, potbox::Warning::Periodic(_))) {
+            about.admit_declared_periodic();
+        }
         about.warn(budget.warnings());
         Self {
             heading: ("To quote".into(), format!("the {WHY}")),

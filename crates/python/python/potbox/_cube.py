@@ -36,6 +36,8 @@ class Cube(OnGrid):
     centring
         Where ``b`` sits: ``"nodes"``, ``"cells"``, ``"cell-means"``, ``"face-averages"`` or ``"faces"``. Three
         components that are each one longer along their own axis are means over faces.
+    periodic
+        The one or two axes along which the box repeats, such as ``"x,y"``. The values are then copied.
     """
 
     _samples: _grids.Samples = None
@@ -52,10 +54,13 @@ class Cube(OnGrid):
         time: Any = None,
         coordinates: Sequence[Any] | None = None,
         centring: str | None = None,
+        periodic: str | Sequence[str] | None = None,
     ) -> None:
         if coordinates is not None and (spacing is not None or origin is not None):
             raise ValueError("the coordinates give the spacing and the origin; leave those out")
-        reading = _options.reading(spacing=spacing, field_unit=field_unit, axes=axes, centring=centring)
+        reading = _options.reading(
+            spacing=spacing, field_unit=field_unit, axes=axes, centring=centring, periodic=periodic
+        )
         if _xarray.is_labelled(b) and coordinates is not None:
             labelled = Cube(b, field_unit=field_unit, axes=axes)
             b, time = labelled.b, time or labelled.time
@@ -164,7 +169,7 @@ def of_arrays(
     values, unit = _arrays.vector(b, staggered=True)
     values = values if reading.axes is None else _arrays.turned(values, reading.axes)
     is_staggered = len({part.shape for part in values}) > 1
-    if coordinates is None and not (is_staggered or reading.needs_the_reader or reading.crop or reading.box):
+    if coordinates is None and not (is_staggered or reading.needs_the_reader or reading.changes_the_box):
         frame = Frame(values[0].shape, field_unit=unit, quantities=unit is not None)
         return _dataset.Loaded(restated(frame, reading.spacing, reading.field_unit), values)
     vectors, length_unit = (None, None) if coordinates is None else _vectors(coordinates)
@@ -202,7 +207,7 @@ def adjusted(cube: Cube, reading: _options.Reading) -> Cube:
     if frame.spacing != cube.spacing:
         # The potentials belong to the old spacing.
         phi = a = None
-    if reading.crop or reading.box:
+    if reading.changes_the_box:
         record, ranges = _native.crop(frame, reading)
         slices = tuple(slice(*ends) for ends in ranges)
         frame, values = frame.updated(json.loads(record)), _arrays.part_of(values, slices)
@@ -210,4 +215,8 @@ def adjusted(cube: Cube, reading: _options.Reading) -> Cube:
             # From the cells that are kept alone, as for a file.
             frame, values, samples = _grids.on_nodes(frame, _grids.part_of(samples, cube.shape, slices))
         phi, a = None if phi is None else phi[slices], None if a is None else _arrays.part_of(a, slices)
+    if reading.periodic and samples is None:
+        record, values = _native.wrap(frame, _arrays.components(values), reading.periodic)
+        shape, frame = frame.shape, frame.updated(json.loads(record))
+        phi, a = (phi, a) if frame.shape == shape else (None, None)
     return assemble(frame, values, phi, a, cube.method, cube.gauge, samples)

@@ -24,6 +24,7 @@ def read(
     dtype: Any = None,
     crop: Ranges | None = None,
     box: Any = None,
+    periodic: str | Sequence[str] | None = None,
     background: PathLike | Sequence[PathLike] | None = None,
     centring: str | None = None,
     level: int | None = None,
@@ -43,6 +44,8 @@ def read(
     ----------
     box
         A sub-box by its coordinates: text such as ``":,:,0Mm:"``, or a slice or a pair of ends for each axis.
+    periodic
+        The one or two axes along which the box repeats, such as ``"x,y"``. They have no faces.
     background
         The file of a field on the same grid that is to be added, as for a run that splits off its background.
     centring

@@ -38,6 +38,7 @@ class Frame:
     in_cells: tuple[tuple[float, ...], ...] | None = None
     centring: str = "nodes"
     resampling_error: float = 0.0
+    periodic: tuple[str, ...] = ()
     declared_periodic: tuple[bool, ...] = (False, False, False)
     #: Where on the Sun x and y lie, as a FITS header, if the field was made from a magnetogram.
     surface: str | None = None
@@ -112,6 +113,11 @@ class OnGrid:
     def centring(self) -> str:
         """Where B sits: ``nodes``, the centres of ``cells``, ``cell-means``, ``face-averages`` or ``faces``."""
         return self._frame.centring
+
+    @property
+    def periodic(self) -> tuple[str, ...]:
+        """The names of the periodic axes. Along each, the last plane of nodes repeats the first."""
+        return self._frame.periodic
 
     @property
     def x(self) -> Array:

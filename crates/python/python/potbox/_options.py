@@ -3,7 +3,7 @@
 import dataclasses
 import operator
 import os
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from typing import Any, TypeAlias
 
 import numpy as np
@@ -87,6 +87,14 @@ def _box_text(box: Any) -> str:
     return ",".join(":".join(map(end, pair)) for pair in pairs)
 
 
+def _periodic_text(axes: Any) -> str | None:
+    """From text, from names, or from a flag for each axis."""
+    named = list(axes) if isinstance(axes, Iterable) and not isinstance(axes, str) else [axes]
+    if len(named) == 3 and all(isinstance(flag, bool | np.bool_) for flag in named):
+        named = [axis for axis, flag in zip("xyz", named, strict=True) if flag]
+    return ",".join(map(str, named)) or None
+
+
 def _keyword(convert: Callable[[Any], Any] = str) -> Any:
     return dataclasses.field(default=None, metadata={"convert": convert})
 
@@ -103,6 +111,7 @@ class Reading:
     dtype: str | None = _keyword(lambda dtype: dtype if isinstance(dtype, str) else np.dtype(dtype).str)
     crop: str | None = _keyword(ranges_text)
     box: str | None = _keyword(_box_text)
+    periodic: str | None = _keyword(_periodic_text)
     background: Source | None = _keyword(source)
     centring: str | None = _keyword()
     level: int | None = _keyword(_level)
@@ -117,6 +126,10 @@ class Reading:
         """Whether it asks for more than a view of a field that is in memory."""
         is_moved = self.centring not in (None, "nodes")
         return bool(is_moved or self.level or self.length_scale or self.field_scale or self.background or self.velocity)
+
+    @property
+    def changes_the_box(self) -> bool:
+        return bool(self.crop or self.box or self.periodic)
 
     @property
     def flags(self) -> list[str]:

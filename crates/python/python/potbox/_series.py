@@ -52,7 +52,7 @@ class Job:
             return found[0]
         cube = _files.load(source, self.reading, self.threads, for_budget=True)
         plan = _plan(
-            Frame(cube.shape, spacing=cube.spacing, in_cells=cube._frame.in_cells),
+            Frame(cube.shape, spacing=cube.spacing, in_cells=cube._frame.in_cells, periodic=cube.periodic),
             self.method,
             self.tolerance,
             self.threads,

@@ -54,16 +54,21 @@ class Solver:
 
     def solve(self, b: Any, *, gauge: str = "coulomb", origin: Any = None, field_unit: Any = None) -> Solution:
         """The potential field with the normal component of ``b``, which may be the six faces alone."""
-        frame, arrays, given = _boundary(b, _options.reading(field_unit=field_unit), self._threads)
+        frame, arrays, given = _boundary(b, self._reading(field_unit, b), self._threads)
         return self._solve(restated(self._adopt(frame), None, None, origin), arrays, given, gauge)
 
     def budget(self, b: Any, *, field_unit: Any = None) -> Budget:
         """The energies and helicities of ``b``."""
-        cube = _files.as_cube(b, _options.reading(field_unit=field_unit), self._threads, for_budget=True)
+        cube = _files.as_cube(b, self._reading(field_unit, b), self._threads, for_budget=True)
         frame = self._adopt(cube._frame)
         result = Budget(frame, self._plan.budget(frame, _arrays.components(cube._values), self._threads))
         warn(result.warnings, already=frame.warnings)
         return result
+
+    def _reading(self, field_unit: Any, b: Any) -> Reading:
+        """A field that is not periodic already becomes so along the solver's axes."""
+        periodic = None if isinstance(b, OnGrid) and b.periodic else self._frame.periodic
+        return _options.reading(field_unit=field_unit, periodic=periodic)
 
     def _adopt(self, frame: Frame) -> Frame:
         if frame.spacing_known:
@@ -80,10 +85,9 @@ class Solver:
     def _solve(self, frame: Frame, arrays: list[Array], given: _grids.Samples, gauge: str) -> Solution:
         settings = Settings(self._plan.method, self._tolerance, _native.parse_gauge(gauge), self._threads)
         solved = (self._plan.solve_faces if len(arrays) == 6 else self._plan.solve)(frame, arrays, self._threads)
-        warn(solved.warnings)
-        return Solution(
-            dataclasses.replace(frame, warnings=(*frame.warnings, *solved.warnings)), solved, settings, given
-        )
+        warnings = (*_native.admit_declared_periodic(frame), *solved.warnings)
+        warn(warnings, already=frame.warnings)
+        return Solution(dataclasses.replace(frame, warnings=warnings), solved, settings, given)
 
     def __getstate__(self) -> tuple[Frame, str, float, int | None]:
         return self._frame, self._plan.method, self._tolerance, self._threads
@@ -203,6 +207,8 @@ def _boundary(b: Any, reading: Reading, threads: int | None) -> tuple[Frame, lis
     if _are_faces(b):
         if reading.axes is not None or reading.crop is not None:
             raise ValueError("faces cannot be turned or cropped; leave out axes and crop")
+        if reading.box or reading.periodic:
+            raise ValueError("faces alone take neither box nor periodic; give the whole field")
         faces, unit = _arrays.plain_each(list(b), _FACES)
         frame = Frame((faces[2].shape[0], *faces[0].shape), field_unit=unit, quantities=unit is not None)
         return restated(frame, reading.spacing, reading.field_unit), _arrays.components(faces), None
