@@ -419,6 +419,7 @@ def test_what_is_not_read_is_named(tmp_path):
         "potbox.Cube([cube[0, :, 1:, 1:], cube[1, 1:, :, 1:], cube[2, 1:, 1:]])",
         "potbox.budget(cube, field_scale='1G')",
         "potbox.extrapolate(plane)",
+        "potbox.force_free([plane] * 3)",
     ],
 )
 def test_a_copy_that_does_not_fit_raises_memory_error(call):

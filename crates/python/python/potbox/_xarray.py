@@ -50,6 +50,9 @@ def handed_over(b: Any) -> Dataset:
             variable.attrs["units"] = unit
         if variable.dtype.kind in "fiu":
             variables[name] = _variable(variable)
+        elif variable.dtype == "S1" and variable.ndim == 2 and len(variable) <= 3:
+            # Texts that xarray has left as netCDF 3 holds them.
+            attributes[name] = [b"".join(letters) for letters in variable.values]
         elif variable.size <= 3:
             attributes[name] = variable.values
     is_netcdf = any("source" in each.encoding for each in [holder, *given.values()])
