@@ -1,6 +1,7 @@
 //! PNG and SVG plots of magnetic fields and their budgets, with no system fonts.
 //!
 //! [`BudgetFigure`] shows where one cube's free energy lies, and [`SeriesFigure`] shows budgets against time.
+//! [`InflowFigure`] shows what flows in.
 //! [`Chart`] and [`Map`] plot any curves and any 2D array, and [`MapsFigure`] sets maps side by side.
 //! Each is saved in the format that its file name asks for.
 //! Values that cannot be drawn, such as NaN, leave a gap and are never an error.
@@ -21,6 +22,7 @@
 //! # Ok::<(), Box<dyn std::error::Error>>(())
 //! ```
 
+mod arrows;
 mod budget;
 mod chart;
 mod colour;
@@ -30,6 +32,7 @@ mod error;
 mod force_free;
 mod frame;
 mod heading;
+mod inflow;
 mod legend;
 mod map;
 mod maps;
@@ -49,6 +52,7 @@ pub use chart::Chart;
 pub use colour::{Colour, Palette};
 pub use error::Error;
 pub use force_free::ForceFreeFigure;
+pub use inflow::{Curve, InflowFigure};
 pub use map::Map;
 pub use maps::MapsFigure;
 pub use output::{Format, check_output};

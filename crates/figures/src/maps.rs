@@ -2,6 +2,9 @@
 
 use std::path::Path;
 
+use ndarray::ArrayView2;
+
+use crate::arrows;
 use crate::error::Error;
 use crate::heading::Heading;
 use crate::map::Map;
@@ -31,12 +34,19 @@ const LEAST_PANEL_HEIGHT: f64 = 340.0;
 pub struct MapsFigure<'a> {
     heading: Heading,
     maps: Vec<Map<'a>>,
+    arrows: Option<([ArrayView2<'a, f64>; 2], f64)>,
 }
 
 impl<'a> MapsFigure<'a> {
     /// Takes the maps in reading order.
     pub fn new(maps: impl IntoIterator<Item = Map<'a>>) -> Self {
-        Self { heading: Heading::default(), maps: maps.into_iter().collect() }
+        Self { heading: Heading::default(), maps: maps.into_iter().collect(), arrows: None }
+    }
+
+    /// Draws arrows of a vector's x and y components over the first map, whose nodes must be even. A vector of `full`
+    /// size or more gets the longest.
+    pub fn arrows(self, components: [ArrayView2<'a, f64>; 2], full: f64) -> Self {
+        Self { arrows: Some((components, full)), ..self }
     }
 
     /// Sets the text above the panels.
@@ -60,7 +70,9 @@ impl<'a> MapsFigure<'a> {
     pub fn render(&self, format: Format) -> Result<Vec<u8>, Error> {
         let (columns, width, height) = self.maps.first().map_or((1, WIDTH, 0.0), |first| {
             let fits = |&columns: &usize| first.height_for(WIDTH / columns as f64) >= LEAST_PANEL_HEIGHT;
-            let columns = (2..=self.maps.len().min(3)).rev().find(fits).unwrap_or(1);
+            // Four maps make a square.
+            let most = if self.maps.len() == 4 { 2 } else { self.maps.len().min(3) };
+            let columns = (2..=most).rev().find(fits).unwrap_or(1);
             let width = (WIDTH / columns as f64).min(first.width_for(MAX_PANEL_HEIGHT)).max(LEAST_PANEL_WIDTH);
             (columns, width, first.height_for(width).min(MAX_PANEL_HEIGHT))
         });
@@ -68,7 +80,10 @@ impl<'a> MapsFigure<'a> {
         let (mut scene, body) = self.heading.page(columns as f64 * width, rows as f64 * height);
         for (index, map) in self.maps.iter().enumerate() {
             let (left, top) = ((index % columns) as f64 * width, body.top + (index / columns) as f64 * height);
-            map.draw(&mut scene, Rect { left, top, width, height });
+            let plot = map.draw(&mut scene, Rect { left, top, width, height });
+            if let Some((components, full)) = self.arrows.filter(|_| index == 0) {
+                arrows::draw(&mut scene, plot, components, full);
+            }
         }
         scene.render(format)
     }

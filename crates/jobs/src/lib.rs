@@ -19,6 +19,7 @@ pub mod change;
 pub mod comparison;
 pub mod extrapolation;
 pub mod failure;
+pub mod flux;
 pub mod force_free;
 pub mod input;
 pub mod lines;

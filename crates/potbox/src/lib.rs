@@ -42,6 +42,7 @@ pub use potbox_budget::{
 };
 pub use potbox_compensate::NetFlux;
 pub use potbox_field_lines as field_lines;
+pub use potbox_flux as flux;
 pub use potbox_force_free as force_free;
 pub use potbox_grid::{
     self as grid, Axis, Centring, Face, Field, FieldUnit, FieldView, Grid, LengthUnit, NormalField, Samples, Side,

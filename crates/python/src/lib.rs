@@ -5,6 +5,7 @@ mod dataset;
 mod errors;
 mod fields;
 mod files;
+mod flux;
 mod force_free;
 mod frame;
 mod lines;
@@ -27,6 +28,8 @@ mod native {
     use crate::fields::{clean, compare, devore};
     #[pymodule_export]
     use crate::files::{load, locate, source_name, write};
+    #[pymodule_export]
+    use crate::flux::{FlowMaps, Flux, is_magnetogram};
     #[pymodule_export]
     use crate::force_free::{draw_force_free, force_free};
     #[pymodule_export]

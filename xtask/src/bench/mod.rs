@@ -1,5 +1,6 @@
 //! Speed and memory, each as a ratio to a peer or a baseline from the same run.
 
+mod flux;
 mod force_free;
 mod lines;
 pub mod memory;
@@ -28,6 +29,7 @@ enum Part {
     Budget,
     Lines,
     ForceFree,
+    Flux,
     Files,
     Python,
 }
@@ -93,6 +95,7 @@ pub fn run(options: &Options) -> Result<()> {
             Part::Budget => bench.budget()?,
             Part::Lines => lines::run(options.cube.as_deref(), options.rounds, &mut bench.table, &mut bench.targets)?,
             Part::ForceFree => force_free::run(&options.force_free, &mut bench.targets)?,
+            Part::Flux => bench.flux()?,
             Part::Files => bench.files()?,
             Part::Python => bench.python()?,
         }

@@ -1,6 +1,7 @@
 //! The subcommands, their flags and their help.
 
 pub mod extrapolate;
+pub mod flux;
 pub mod force_free;
 pub mod lines;
 pub mod planning;
@@ -90,6 +91,9 @@ Examples:
 
     /// Compute a nonlinear force-free field with no divergence from a vector magnetogram
     ForceFree(force_free::ForceFree),
+
+    /// Report the energy and helicity that flow in, from snapshots or from vector magnetograms
+    Flux(flux::Flux),
 
     /// Remove a field's divergence, and report what changed
     #[command(after_help = "\

@@ -4,6 +4,7 @@ mod budget;
 mod clean;
 mod compare;
 mod extrapolate;
+mod flux;
 mod force_free;
 mod info;
 mod lines;
@@ -29,6 +30,7 @@ pub fn run(call: Call) -> Result<()> {
             Command::Extrapolate(args) => extrapolate::run(args, call.force, console),
             Command::Lines(args) => lines::run(args, call.force, console),
             Command::ForceFree(args) => force_free::run(args, call.force, console),
+            Command::Flux(args) => flux::run(args, call.force, console),
             Command::Clean(args) => clean::run(args, call.force, console),
             Command::Compare(args) => compare::run(args, console),
             Command::Info(args) => info::run(args, console),

@@ -133,6 +133,12 @@ impl Table {
         }
     }
 
+    /// Replaces the whole file by these rows, as when columns that depend on all of them are known, and lets go of it.
+    pub fn close_with(mut self, rows: impl IntoIterator<Item = Cells>) -> Result<()> {
+        (self.others, self.rows) = (rows.into_iter().map(|cells| Row::new(self.schema, cells)).collect(), Vec::new());
+        self.file.take().map_or(Ok(()), |(path, _held)| self.rewrite(&path).map(drop))
+    }
+
     /// The rows of this run's inputs.
     pub fn own_rows(&self) -> impl Iterator<Item = &Row> + Clone {
         self.rows.iter().flatten()

@@ -56,6 +56,11 @@ impl Row {
         &self.cells[self.schema.columns().position(|(name, _)| name == column).expect("the column exists")]
     }
 
+    /// All its cells.
+    pub fn cells(&self) -> Cells {
+        Cells(self.schema.columns().map(|(name, _)| name.to_owned()).zip(self.cells.iter().cloned()).collect())
+    }
+
     /// NaN for an empty cell.
     pub fn number(&self, column: &str) -> f64 {
         self.text(column).parse().unwrap_or(f64::NAN)

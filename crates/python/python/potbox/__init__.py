@@ -17,6 +17,7 @@ from ._budget import Budget, Estimate, SecondOrder, Solenoidal
 from ._cube import Cube
 from ._fields import Cleaning, Comparison, clean, compare, vector_potential
 from ._files import model, read, write
+from ._flux import FlowMaps, Flux, Inflow, flux
 from ._force_free import ForceFree, force_free
 from ._frame import PotboxWarning
 from ._lines import Lines, lines
@@ -36,7 +37,10 @@ __all__ = [
     "Cube",
     "Estimate",
     "Extrapolation",
+    "FlowMaps",
+    "Flux",
     "ForceFree",
+    "Inflow",
     "Lines",
     "Picture",
     "PotboxWarning",
@@ -50,6 +54,7 @@ __all__ = [
     "clean",
     "compare",
     "extrapolate",
+    "flux",
     "force_free",
     "lines",
     "model",
