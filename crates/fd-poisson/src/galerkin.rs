@@ -16,7 +16,7 @@ const ORDER: usize = 10;
 
 /// A plan for Galerkin's method on the piecewise polynomials of degree 7 through the nodes of any grid.
 ///
-/// It works on a grid of its own, which has a few more nodes beside each face. No axis may have more than 4000 nodes.
+/// It works on a grid of its own, which has a few more nodes beside each face. No axis may have more than 4092 nodes.
 /// Along a periodic axis it takes Fourier modes, and the field keeps the mean that the faces give it.
 #[derive(Debug, Clone)]
 pub struct Galerkin {
