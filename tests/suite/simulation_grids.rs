@@ -40,7 +40,10 @@ fn sampled(grid: &Grid, centring: Centring, value_at: impl Fn([f64; 3]) -> [f64;
             match centring {
                 Centring::Cells => vec![within(&(0.5, 1.0))],
                 Centring::CellMeans => GAUSS.iter().map(within).collect(),
-                Centring::Faces if a != component.index() => GAUSS.iter().map(within).collect(),
+                Centring::Faces | Centring::FaceAverages if a != component.index() => {
+                    GAUSS.iter().map(within).collect()
+                }
+                Centring::FaceAverages => vec![within(&(0.0, 0.5)), within(&(1.0, 0.5))],
                 _ => vec![(edges[a][index], 1.0)],
             }
         };
@@ -84,6 +87,16 @@ fn the_twisted_field_has_its_budget_on_every_grid() {
             [as_given(&found), solenoidal(&found)].into_iter().for_each(|estimates| assert_twisted(estimates, 1e-4));
             assert_eq!(found.warnings(), []);
         }
+    }
+}
+
+#[test]
+fn the_twisted_field_has_its_budget_on_every_grid_of_face_averages() {
+    for ratios in [[1.0; 3], [3.0, 0.5, 6.0], [1.0 / 6.0, 6.0, 1.0 / 6.0]] {
+        let found = budget(&twisted(&stretched(CELLS, ratios), Centring::FaceAverages));
+        println!("face averages, {ratios:.2?}: {:.1e}", worst_error(&found));
+        assert!(worst_error(&found) <= 2e-5, "{ratios:?}: {:e}", worst_error(&found));
+        assert_twisted(solenoidal(&found), 1e-3);
     }
 }
 

@@ -61,9 +61,13 @@ def test_a_file_that_kills_its_worker_fails_alone(twisted, tmp_path):
     dask, distributed = pytest.importorskip("dask"), pytest.importorskip("distributed")
     names = frames(twisted, 5)
     deadly = """if True:
-        import os, potbox
-        load = potbox._files.load
-        potbox._files.load = lambda name, *a, **k: os._exit(1) if name.endswith("2.nc") else load(name, *a, **k)
+        import os, time, potbox
+        def load(name, *args, real=potbox._files.load, **keywords):
+            if name.endswith("2.nc"):
+                time.sleep(2)  # A worker that dies before its nanny has seen it start is not started again.
+                os._exit(1)
+            return real(name, *args, **keywords)
+        potbox._files.load = load
     """
     settings = {"host": "127.0.0.1", "dashboard_address": None, "local_directory": str(tmp_path / "dask")}
     with (
