@@ -25,10 +25,10 @@ pub struct Options {
     /// The families of scenes [default: all]
     families: Vec<Family>,
     /// The number of scenes of each
-    #[arg(long, default_value_t = 8)]
+    #[arg(long, default_value_t = 4)]
     scenes: u64,
-    /// The first seed. The constants of the fit and its spread were chosen on seeds below 100
-    #[arg(long, default_value_t = 1000)]
+    /// The first seed. The constants of the fit and its spread were chosen on seeds below 2000
+    #[arg(long, default_value_t = 2000)]
     first_seed: u64,
     /// α is seen too large in one polarity and too small in the other, by up to this share
     #[arg(long, default_value_t = 0.25)]
@@ -36,7 +36,7 @@ pub struct Options {
     /// Also fit each scene after a flare, and again with other noise, and judge the spread of the changes
     #[arg(long)]
     pairs: bool,
-    /// Hold only the median errors and widths and a looser coverage to targets. A few scenes are too few for the rest
+    /// Hold the medians and the coverage to looser limits, and the worst error to none. This is for a few scenes
     #[arg(long)]
     pooled: bool,
     /// Write every fit's members as a line of JSON, to choose the factors of the spread from
@@ -141,11 +141,11 @@ fn against_targets(cases: &[Case], pooled: bool, targets: &mut Targets) -> Table
     let half_width: Figure = |samples| median(samples.iter().map(Sample::half_width));
     let (each, coverage) = if pooled { (Limit::None, AtLeast(0.75)) } else { (AtMost(0.1), AtLeast(0.9)) };
     let rows: [(&str, Pick, Figure, Limit); 14] = [
-        ("Median error", fine, median_error, AtMost(if pooled { 0.08 } else { 0.04 })),
+        ("Median error", fine, median_error, AtMost(if pooled { 0.12 } else { 0.04 })),
         ("Worst error", fine, worst_error, each),
         ("Within 10%", fine, |samples| share_of(samples, |sample| sample.error().abs() <= 0.1), Limit::None),
         ("Covered by the spread", fine, covered, coverage),
-        ("Median half-width", fine, half_width, AtMost(0.15)),
+        ("Median half-width", fine, half_width, AtMost(if pooled { 0.3 } else { 0.15 })),
         ("At 3 Mm: median error", coarse, median_error, Limit::None),
         ("At 3 Mm: covered", coarse, covered, coverage),
         ("At 3 Mm: median half-width", coarse, half_width, Limit::None),

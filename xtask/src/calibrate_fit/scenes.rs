@@ -20,7 +20,7 @@ pub enum Family {
     BothHands,
     /// A current thinner than a pixel of the fit, inside a wider bipole
     Thin,
-    /// Many polarities, each with its own α. Nothing was tuned on this family
+    /// Many polarities, each with its own α. The fit was not tuned on this family
     Scattered,
 }
 

@@ -116,8 +116,7 @@ impl Given {
 impl VectorMap {
     fn of_files(name: String, read: &VectorMagnetogram) -> Result<Self> {
         // The three components, two errors and the confidence.
-        memory::require(6 * (read.vertical().values().len() * size_of::<f64>()) as u64)
-            .map_err(potbox::grid::Error::from)?;
+        memory::require(6 * (read.vertical().values().len() * size_of::<f64>()) as u64)?;
         let (vertical, owned) = (read.vertical(), |map: ArrayView2<f64>| map.to_owned());
         let (pixel, length_unit) = vertical.pixel_size().unzip();
         Ok(Self {

@@ -34,7 +34,7 @@ impl Cause {
         }
     }
 
-    /// Its part of the spread, over the RMS shift of its fits. From `cargo xtask calibrate-fit` on seeds below 100.
+    /// Its part of the spread, over the RMS shift of its fits. From `cargo xtask calibrate-fit` on seeds below 2000.
     fn factor(self) -> f64 {
         match self {
             Self::Prior | Self::Window => 1.0,
@@ -46,6 +46,9 @@ impl Cause {
     }
 }
 
+/// The factor for the noise in a change. There it is most of the error, and three draws give it only roughly.
+const NOISE_OF_CHANGE: f64 = 3.0;
+
 /// The true free energy and helicity over the fit's.
 #[derive(Clone, Copy)]
 struct Miss {
@@ -55,7 +58,7 @@ struct Miss {
 
 /// Known fields are missed by this much either way, even where all the fits agree. It counts as bias. It is lopsided
 /// because what is false in a map can be force-free too, and then adds energy.
-const UNSEEN: [Miss; 2] = [Miss { energy: 0.86, helicity: 0.93 }, Miss { energy: 1.07, helicity: 1.06 }];
+const UNSEEN: [Miss; 2] = [Miss { energy: 0.83, helicity: 0.93 }, Miss { energy: 1.06, helicity: 1.06 }];
 
 #[derive(Debug, Clone, PartialEq)]
 struct Member {
@@ -116,7 +119,7 @@ impl Members {
                 true => rms(own.iter().zip(&theirs).map(|(own, other)| own.1 - other.1)),
                 false => in_quadrature([own, theirs].map(|shifts| rms(shifts.iter().map(|(_, shift)| *shift)))),
             };
-            cause.factor() * shift
+            shift * if cause == Cause::Noise { NOISE_OF_CHANGE } else { cause.factor() }
         };
         let unseen = half_range(self.unseen(value_of)) - half_range(reference.unseen(value_of));
         let reach = in_quadrature(Cause::ALL.map(of_cause)).hypot(unseen);

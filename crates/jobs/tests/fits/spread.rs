@@ -89,7 +89,8 @@ fn paired_settings_cancel_in_a_change_and_noise_does_not() {
     };
     let [shared, noisy] = [members(10.0, 3.0, 0.0), members(10.0, 3.0, 1.0)];
     assert_eq!(width(&shared, &shared), 0.0);
-    let alone = noisy.parts(Values::free_energy).into_iter().find(|part| part.0 == "noise").unwrap().1;
+    // Two frames have √2 times the noise of one, which is wider than one draw.
+    let alone = width(&noisy, &shared);
     assert!(alone > 1.0 && (width(&noisy, &noisy) / alone - 2f64.sqrt()).abs() < 1e-12);
     assert!(width(&shared, &members(10.0, 1.0, 0.0)) >= 2.0);
     assert_eq!(Members::from_json(&noisy.to_json()).unwrap(), noisy);
