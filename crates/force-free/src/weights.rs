@@ -12,7 +12,7 @@ const FORCE_ON_BOTTOM: f64 = 0.5;
 /// Its growth in each depth. With an even weight, the pull would outweigh the force on every scale above a few pixels.
 const FORCE_GROWTH: f64 = 1.0;
 /// The weight of J²/Bp², which is α², over that of J², in typical fields. Without it twist in weak field is almost free,
-/// and the fit spends it to bend the bottom plane. Doubling it costs a rotating spot about 2% of its free energy.
+/// and the fit spends it to bend the bottom plane. More of it takes free energy from a rotating spot.
 const TWIST: f64 = 0.006;
 /// More of that weight, low down. It keeps currents from ending in the weak pixels, where nothing was observed.
 const LOW_TWIST: f64 = 0.085;

@@ -10,7 +10,7 @@ use super::fitting::Fitting;
 use super::given::{Given, VectorMap};
 use crate::failure::{Failure, Result};
 
-/// By default pixels are binned up to this size in Mm: by 4 for HMI. Finer ones change the budget by a few percent.
+/// By default pixels are binned up to this size in Mm: by 4 for HMI. Finer ones move H of AR 11158 by 8%.
 const PIXEL_MM: f64 = 1.5;
 /// The default bin leaves at least this many pixels along each axis.
 const FEWEST_PIXELS: usize = 64;

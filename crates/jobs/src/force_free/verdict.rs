@@ -7,7 +7,7 @@ use crate::report::rough;
 
 /// Above the first misfit the field has little to do with the magnetogram. Above the second it says nothing.
 const LARGE_MISFIT: [f64; 2] = [0.55, 0.75];
-/// In Mm. The spread is calibrated up to the first size. At 5.8 Mm, AR 11158 has lost half of its helicity.
+/// In Mm. The spread is calibrated up to the first size. At 5.8 Mm, the helicity of AR 11158 has the wrong sign.
 const COARSE_PIXEL: [f64; 2] = [3.2, 5.0];
 /// Opening every line of a region takes about twice its potential energy, and no force-free field has more.
 const LARGE_ENERGY_RATIO: f64 = 2.5;
