@@ -56,7 +56,8 @@ def test_the_books_of_a_frozen_field_close_at_high_order(tmp_path):
     times = [0.04, 0, 0.025, 0.012, 0.05, 0.06]
     coarse, fine = (potbox.flux(snapshots(tmp_path, cells, times)) for cells in (14, 28))
     assert [float(row.time) for row in fine] == sorted(times)
-    assert (left_over(fine[-1]) < [1e-6, 1e-5]).all() and left_over(fine[-1])[1] < left_over(coarse[-1])[1] / 5
+    assert (left_over(fine[-1]) < [1e-6, 1e-5]).all()
+    assert left_over(fine[-1])[1] < left_over(coarse[-1])[1] / 5
     for row in (*coarse[1:], *fine[1:]):
         assert all(abs(left.value) < left.error for left in row.residual.values())
     for rough, sharp in zip(coarse, fine, strict=True):
@@ -65,6 +66,7 @@ def test_the_books_of_a_frozen_field_close_at_high_order(tmp_path):
         assert sum(face["energy_flux"].value for face in sharp.faces.values()) == pytest.approx(sharp.energy_flux.value)
 
 
+@pytest.mark.filterwarnings("ignore:.*opposite faces match along y")
 @pytest.mark.parametrize("axes", ["x", "x,y"])
 def test_the_books_of_a_periodic_box_close(tmp_path, axes):
     last = potbox.flux(snapshots(tmp_path, 32, [0, 0.005, 0.01, 0.015], True), periodic=axes)[-1]
@@ -101,7 +103,8 @@ def test_bad_snapshots_are_named_and_the_rest_go_on(tmp_path, command):
         np.savez(f"no-{name}.npz", **{key: value for key, value in frozen(10, 0.09).items() if key != name})
     run = command("flux", *paths, "no-v.npz", "no-time.npz", "--json")
     records = [json.loads(line) for line in run.stdout.splitlines()]
-    assert run.returncode == 1 and [record.get("gap") for record in records[:6]] == [False] * 4 + [True, None]
+    assert run.returncode == 1
+    assert [record.get("gap") for record in records[:6]] == [False] * 4 + [True, None]
     for cause in ["same time as", "not of the same region", "velocity", "has no time", "gap of 4", "4 of 9"]:
         assert cause in run.stderr
     assert command("flux", paths[0], "--aperture", "40").returncode == 2
@@ -150,7 +153,8 @@ def record(folder, step, *, corner=(0, 0), shape=(96, 72), b=None, name="", **ke
 def test_frames_are_aligned_by_their_coordinates(tmp_path):
     aligned = potbox.flux([record(tmp_path, 0), record(tmp_path, 1)])
     assert aligned[0].energy_flux.value == pytest.approx(poynting(0.5), rel=0.03)
-    assert aligned[0].time == "2014-03-01T00:06:00" and aligned[0].helicity_flux.unit == "Mx^2/s"
+    assert aligned[0].time == "2014-03-01T00:06:00"
+    assert aligned[0].helicity_flux.unit == "Mx^2/s"
     moved = potbox.flux([record(tmp_path, 1, corner=(-3.4, 1.3), shape=(101, 70), name="b"), record(tmp_path, 0)])
     for key in ("energy", "helicity"):
         assert moved.accumulated[key].value == pytest.approx(aligned.accumulated[key].value, rel=0.02)
@@ -170,7 +174,8 @@ def test_files_sunpy_maps_arrays_and_the_command_agree(tmp_path, command):
     assert ">M1<" in (tmp_path / "a.svg").read_text().replace("\n", "")
     np.testing.assert_array_equal(np.load("2014-03-01T001800.npz")["energy_flux"], result.maps(1).energy_flux)
     assert "cannot be seen" in command("flux", *paths, "--plot-maps", "maps.png").stdout
-    assert result.plot(mark={START: "start"})._repr_png_() and result.maps().plot()._repr_png_()
+    assert result.plot(mark={START: "start"})._repr_png_()
+    assert result.maps().plot()._repr_png_()
 
     of_sunpy = potbox.flux(sunpy.map.Map(sorted(tmp_path.glob("*.fits"))))
     of_arrays = potbox.flux(map(maps, range(3)), times=[0, 720, 1440], spacing=f"{PIXEL_CM}cm", field_unit="G")
@@ -185,7 +190,8 @@ def test_a_table_resumes_and_takes_a_frame_that_came_late(tmp_path, command):
     assert command("flux", *paths, "--csv", "part.csv").returncode == 1
     said = []
     resumed = potbox.flux(paths, csv="part.csv", resume=True, progress=said.append)
-    assert len(said) == 2 and (tmp_path / "part.csv").read_text() == (tmp_path / "whole.csv").read_text()
+    assert len(said) == 2
+    assert (tmp_path / "part.csv").read_text() == (tmp_path / "whole.csv").read_text()
     pd.testing.assert_frame_equal(resumed.to_pandas(), whole)
     assert whole.accumulated_energy.iloc[-1] == pytest.approx(720 * whole.energy_flux.sum())
     assert "other settings" in command("flux", *paths, "--csv", "part.csv", "--resume", "--aperture", "40").stderr
@@ -221,7 +227,8 @@ def test_a_gap_widens_the_spread(tmp_path):
     record(tmp_path, 3, b=maps(3)[:, ::-1])
     with pytest.warns(potbox.PotboxWarning) as said:
         broken = potbox.flux(paths)
-    assert len(broken.errors) == 2 and any("gap of 1440" in str(warning.message) for warning in said)
+    assert len(broken.errors) == 2
+    assert any("gap of 1440" in str(warning.message) for warning in said)
     assert broken.accumulated["energy"].value == pytest.approx(whole.value, rel=0.02)
     assert np.ptp(broken.accumulated["energy"].spread) > 2 * np.ptp(whole.spread)
 

@@ -97,7 +97,9 @@ impl Frames {
     fn variance(&self, map: &Map, least: f64) -> f64 {
         let counts = |&pixel: &usize| f64::from(self.square_at(pixel)) > least * least;
         // A step that shares no factor with the length of a row visits every column.
-        let is_coprime = |step: &usize| (2..=*step).all(|factor| step % factor != 0 || map.ncols() % factor != 0);
+        let is_coprime = |step: &usize| {
+            (2..=*step).all(|factor| !(step.is_multiple_of(factor) && map.ncols().is_multiple_of(factor)))
+        };
         let step = (map.len().div_ceil(SAMPLES)..).find(is_coprime).unwrap_or(1);
         let squares = (0..map.len()).step_by(step).filter(counts).map(|pixel| pixels(map)[pixel].powi(2));
         let mut squares: Vec<f32> = squares.filter(|square| square.is_finite()).collect();
