@@ -31,6 +31,22 @@ pub enum Error {
     #[non_exhaustive]
     MapsTooLarge { refine: usize, points: f64, bytes: f64 },
 
+    #[error(
+        "the cut from {from:?} to {to:?} has no length, or leaves the box; give two points from {low:.6?} to {high:.6?}"
+    )]
+    #[non_exhaustive]
+    BadCut { from: [f64; 2], to: [f64; 2], low: [f64; 2], high: [f64; 2] },
+
+    #[error(
+        "the zoom to {range:?} holds fewer than two of the plane's points, which run from {first} to {last}; widen it"
+    )]
+    #[non_exhaustive]
+    BadZoom { range: [f64; 2], first: f64, last: f64 },
+
+    #[error("the threshold of twist is {threshold}; give a positive number of turns")]
+    #[non_exhaustive]
+    BadThreshold { threshold: f64 },
+
     #[error("the tolerance is {tolerance}; give a number from 1e-7 to 0.1")]
     #[non_exhaustive]
     BadTolerance { tolerance: f64 },

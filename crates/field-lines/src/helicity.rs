@@ -105,6 +105,7 @@ impl Helicity {
             let plane = plane_of(face, cells.map(|cells| ((cells as f64 * refine).round() as usize).max(LEAST_SIDE)));
             let serves = |(other, map): &(&Plane, ArrayView2<f64>)| {
                 (other.axis(), other.position()) == (plane.axis(), plane.position())
+                    && other.is_whole()
                     && map.shape() == other.shape()
                     && (0..2).all(|side| other.shape()[side] >= plane.shape()[side])
             };

@@ -2,7 +2,8 @@
 //!
 //! A [`Tracer`] follows lines with adaptive steps through a tricubic spline of the field, on any grid, and puts their
 //! ends exactly on the boundary. [`Maps`] holds the results for a whole [`Plane`]. [`LineIntegral`] integrates any
-//! vector along the lines, and [`Helicity`] gives the relative field-line helicity. Work runs on the current rayon
+//! vector along the lines, and [`Helicity`] gives the relative field-line helicity.
+//! [`Tracer::bundles`] finds flux ropes. Work runs on the current rayon
 //! pool, and results do not depend on its size.
 //!
 //! ```
@@ -23,6 +24,7 @@
 //! ```
 
 mod basis;
+mod bundles;
 mod error;
 mod follow;
 mod gauge;
@@ -41,7 +43,9 @@ mod stepper;
 mod surface;
 mod tracer;
 mod vector;
+mod winding;
 
+pub use bundles::Bundle;
 pub use error::Error;
 pub use helicity::{Helicity, LineFlux};
 pub use integral::LineIntegral;

@@ -7,6 +7,7 @@ use crate::error::Error;
 use crate::line::Status;
 use crate::plane::Plane;
 use crate::tracer::Tracer;
+use crate::vector::dot;
 
 const TWIST: usize = 0;
 const SQUASHING: usize = 1;
@@ -30,7 +31,7 @@ impl Maps {
         for (first, seeds) in plane.blocks() {
             for ((index, line), &seed) in (first..).zip(tracer.measure(&seeds)?).zip(&seeds) {
                 let (i, j) = (index / columns, index % columns);
-                let normal = tracer.spline.field_at(tracer.grid().offset_of(seed)?)[plane.axis().index()];
+                let normal = dot(tracer.spline.field_at(tracer.grid().offset_of(seed)?), plane.normal());
                 let values = [line.twist, line.squashing, line.length, normal]
                     .into_iter()
                     .chain(line.ends.into_iter().flatten());
@@ -56,7 +57,7 @@ impl Maps {
         self.layer(LENGTH)
     }
 
-    /// The component of B along the plane's axis.
+    /// The component of B along the plane's normal.
     pub fn normal_field(&self) -> ArrayView2<'_, f64> {
         self.layer(NORMAL)
     }

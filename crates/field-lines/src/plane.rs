@@ -13,12 +13,16 @@ const MAX_POINTS: f64 = 1e12;
 /// Seeds are traced in blocks of this many, so that memory grows only with the maps.
 const BLOCK: usize = 1 << 15;
 
-/// Points on a plane that is normal to an axis. They are indexed by the other two axes, in the order x, y, z.
+/// Points on a plane that is normal to an axis. They are indexed by the other two axes, in the order x, y, z. A
+/// [vertical](Self::vertical) cut counts as the plane y = 0, with x as the distance along it.
 #[derive(Debug, Clone, PartialEq)]
 pub struct Plane {
     axis: Axis,
     position: f64,
     coordinates: [Vec<f64>; 2],
+    /// For a vertical cut, the x and y of its ends.
+    ends: Option<[[f64; 2]; 2]>,
+    is_whole: bool,
 }
 
 impl Plane {
@@ -29,14 +33,7 @@ impl Plane {
         let (low, high) = (point[a], far_corner(grid)[a]);
         point[a] = position;
         grid.offset_of(point).map_err(|_| Error::PlaneOutside { axis, position, low, high })?;
-        if refine == 0 {
-            return Err(Error::NoRefinement {});
-        }
-        let points: f64 = grid.face_shape(axis).iter().map(|&nodes| (nodes - 1) as f64 * refine as f64 + 1.0).product();
-        let bytes = BYTES_PER_POINT * points;
-        if points > MAX_POINTS || memory::require(bytes as u64).is_err() {
-            return Err(Error::MapsTooLarge { refine, points, bytes });
-        }
+        check_size(grid.face_shape(axis).map(|nodes| nodes - 1), refine)?;
         Ok(Self::with_cells(
             grid,
             axis,
@@ -50,6 +47,51 @@ impl Plane {
         Self::new(grid, face.axis(), position_of(grid, face), refine)
     }
 
+    /// The vertical plane between two points, each given by x and y, in steps of about a cell over `refine`.
+    pub fn vertical(grid: &Grid, from: [f64; 2], to: [f64; 2], refine: usize) -> Result<Self, Error> {
+        let ([x, y, z], [far_x, far_y, _]) = (grid.origin(), far_corner(grid));
+        let [dx, dy] = [0, 1].map(|a| to[a] - from[a]);
+        let cells = (dx / grid.spacing()[0]).hypot(dy / grid.spacing()[1]);
+        if cells < 1e-6 || [from, to].iter().any(|&[x, y]| grid.offset_of([x, y, z]).is_err()) {
+            return Err(Error::BadCut { from, to, low: [x, y], high: [far_x, far_y] });
+        }
+        let cells = [cells.round().max(2.0) as usize, grid.shape()[2] - 1];
+        check_size(cells, refine)?;
+        let mut plane = Self::with_cells(grid, Axis::Y, 0.0, cells.map(|cells| cells * refine));
+        let steps = cells[0] * refine;
+        plane.coordinates[0] = (0..=steps).map(|step| dx.hypot(dy) * (step as f64 / steps as f64)).collect();
+        Ok(Self { ends: Some([from, to]), is_whole: false, ..plane })
+    }
+
+    /// Only the points whose two coordinates are in these ranges. Their lines are still followed through the whole box.
+    pub fn zoomed(mut self, ranges: [[f64; 2]; 2]) -> Result<Self, Error> {
+        for (points, range) in self.coordinates.iter_mut().zip(ranges) {
+            let (first, last) = (points[0], points[points.len() - 1]);
+            let slack = 1e-9 * (last - first);
+            points.retain(|point| (range[0] - slack..=range[1] + slack).contains(point));
+            if points.len() < 2 {
+                return Err(Error::BadZoom { range, first, last });
+            }
+        }
+        Ok(Self { is_whole: false, ..self })
+    }
+
+    /// The x and y of the two ends of a vertical cut.
+    pub fn ends(&self) -> Option<[[f64; 2]; 2]> {
+        self.ends
+    }
+
+    /// The unit normal. That of a vertical cut points to the left of it, as seen from above.
+    pub fn normal(&self) -> [f64; 3] {
+        let Some([from, to]) = self.ends else { return Axis::ALL.map(|axis| f64::from(axis == self.axis)) };
+        let length = (to[0] - from[0]).hypot(to[1] - from[1]);
+        [(from[1] - to[1]) / length, (to[0] - from[0]) / length, 0.0]
+    }
+
+    pub(crate) fn is_whole(&self) -> bool {
+        self.is_whole
+    }
+
     /// A plane with any number of cells, which are stretched as the grid's are.
     pub(crate) fn with_cells(grid: &Grid, axis: Axis, position: f64, cells: [usize; 2]) -> Self {
         let coordinates = [0, 1].map(|side| {
@@ -57,7 +99,7 @@ impl Plane {
             let index = |point: usize| (point * (nodes.len() - 1)) as f64 / cells[side] as f64;
             (0..=cells[side]).map(|point| between(&nodes, index(point))).collect()
         });
-        Self { axis, position, coordinates }
+        Self { axis, position, coordinates, ends: None, is_whole: true }
     }
 
     /// The axis that the plane is normal to.
@@ -125,11 +167,27 @@ impl Plane {
         })
     }
 
-    fn point(&self, place: [f64; 2]) -> [f64; 3] {
+    pub(crate) fn point(&self, place: [f64; 2]) -> [f64; 3] {
+        if let Some([from, _]) = self.ends {
+            let [left_x, left_y, _] = self.normal();
+            return [from[0] + place[0] * left_y, from[1] - place[0] * left_x, place[1]];
+        }
         let (mut point, [u, v]) = ([self.position; 3], self.axis.others());
         [point[u.index()], point[v.index()]] = place;
         point
     }
+}
+
+fn check_size(cells: [usize; 2], refine: usize) -> Result<(), Error> {
+    if refine == 0 {
+        return Err(Error::NoRefinement {});
+    }
+    let points: f64 = cells.iter().map(|&cells| cells as f64 * refine as f64 + 1.0).product();
+    let bytes = BYTES_PER_POINT * points;
+    if points > MAX_POINTS || memory::require(bytes as u64).is_err() {
+        return Err(Error::MapsTooLarge { refine, points, bytes });
+    }
+    Ok(())
 }
 
 pub(crate) fn position_of(grid: &Grid, face: Face) -> f64 {

@@ -1,7 +1,7 @@
 //! PNG and SVG plots of magnetic fields and their budgets, with no system fonts.
 //!
 //! [`BudgetFigure`] shows where one cube's free energy lies, and [`SeriesFigure`] shows budgets against time.
-//! [`InflowFigure`] shows what flows in.
+//! [`InflowFigure`] shows what flows in, and [`RopeFigure`] a flux rope.
 //! [`Chart`] and [`Map`] plot any curves and any 2D array, and [`MapsFigure`] sets maps side by side.
 //! Each is saved in the format that its file name asks for.
 //! Values that cannot be drawn, such as NaN, leave a gap and are never an error.
@@ -40,6 +40,7 @@ mod oblique;
 mod output;
 mod paint;
 mod render;
+mod rope;
 mod scale;
 mod scene;
 mod series;
@@ -56,5 +57,6 @@ pub use inflow::{Curve, InflowFigure};
 pub use map::Map;
 pub use maps::MapsFigure;
 pub use output::{Format, check_output};
+pub use rope::RopeFigure;
 pub use series::{Series, Style};
 pub use time_series::SeriesFigure;

@@ -2,6 +2,8 @@
 
 use plotters_backend::text_anchor::HPos;
 
+use crate::frame::{self, Edge};
+use crate::scale::{Kind, Scale};
 use crate::scene::{Point, Rect, Scene};
 use crate::text::{LABEL_SIZE, TextStyle};
 use crate::{Colour, Map};
@@ -10,6 +12,8 @@ use crate::{Colour, Map};
 const AZIMUTH: f64 = 22.0;
 const ELEVATION: f64 = 30.0;
 const SIDE_MARGIN: f64 = 36.0;
+/// The further room on the left, for the scale of height.
+const SCALE_ROOM: f64 = 64.0;
 const TOP_MARGIN: f64 = 10.0;
 const BOTTOM_MARGIN: f64 = 20.0;
 
@@ -56,7 +60,7 @@ fn projected_size(lengths: [f64; 3]) -> [f64; 2] {
 /// The height of an area of this width that a box with these edges just fills.
 pub(crate) fn height_for(lengths: [f64; 3], width: f64) -> f64 {
     let [across, down] = projected_size(lengths);
-    ((width - 2.0 * SIDE_MARGIN) * down / across + TOP_MARGIN + BOTTOM_MARGIN).ceil()
+    ((width - 2.0 * SIDE_MARGIN - SCALE_ROOM) * down / across + TOP_MARGIN + BOTTOM_MARGIN).ceil()
 }
 
 /// The part of a line before it leaves a box, in fractions of the box's edges.
@@ -80,7 +84,7 @@ pub(crate) fn in_view(line: &[[f64; 3]], origin: [f64; 3], lengths: [f64; 3]) ->
 
 /// Draws `lines`, in fractions of the edges of a box, with `floor` on its bottom face.
 pub(crate) fn draw(scene: &mut Scene, area: Rect, lengths: [f64; 3], floor: &Map, lines: &[Vec<[f64; 3]>]) {
-    let view = Projection::new(lengths, area.inset(SIDE_MARGIN, TOP_MARGIN, SIDE_MARGIN, BOTTOM_MARGIN));
+    let view = Projection::new(lengths, area.inset(SIDE_MARGIN + SCALE_ROOM, TOP_MARGIN, SIDE_MARGIN, BOTTOM_MARGIN));
     let colour_at = floor.colours();
     let pixel = [0, 1].map(|a| 1.0 / view.edges[a][0].hypot(view.edges[a][1]));
     scene.raster(area, |point| match view.on_floor(point) {
@@ -95,11 +99,11 @@ pub(crate) fn draw(scene: &mut Scene, area: Rect, lengths: [f64; 3], floor: &Map
     }
     scene.line([left, back, right].map(|[x, y]| view.place([x, y, 1.0])), Colour::GREY, 1.0);
     scene.line([left, back, right, [1.0, 0.0], left].map(|[x, y]| view.place([x, y, 0.0])), Colour::BLACK, 1.4);
-    let names = [
-        ("x", [0.5, 0.0, 0.0], [-8.0, 16.0]),
-        ("y", [1.0, 0.5, 0.0], [16.0, 8.0]),
-        ("z", [0.0, 0.0, 0.5], [-16.0, 0.0]),
-    ];
+    let ([left, bottom], height) = (view.corner, -view.edges[2][1]);
+    let (edge, heights) =
+        (Rect { left, top: bottom - height, width: 0.0, height }, Scale::holding(Kind::Linear, [0.0, lengths[2]]));
+    frame::vertical_axis(scene, edge, Edge::Left, &heights.vertical_ticks(height), "height", area.height);
+    let names = [("x", [0.5, 0.0, 0.0], [-8.0, 16.0]), ("y", [1.0, 0.5, 0.0], [16.0, 8.0])];
     for (name, edge_middle, [right, down]) in names {
         let [x, y] = view.place(edge_middle);
         scene.text(name, [x + right, y + down], TextStyle::new(LABEL_SIZE, HPos::Center), f64::MAX);

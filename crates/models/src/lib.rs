@@ -18,6 +18,7 @@
 //! ```
 
 mod decay_index;
+mod decay_profile;
 mod error;
 mod extrapolate;
 mod images;
@@ -31,9 +32,11 @@ mod span;
 mod spectrum;
 mod synthetic;
 mod synthetic_vector;
+mod titov_demoulin;
 mod twisted;
 
 pub use decay_index::DecayIndex;
+pub use decay_profile::DecayProfile;
 pub use error::Error;
 pub use extrapolate::Extrapolation;
 pub use linear_force_free::LinearForceFree;
@@ -42,4 +45,5 @@ pub use model::Model;
 pub use point_sources::PointSources;
 pub use synthetic::synthetic_magnetogram;
 pub use synthetic_vector::synthetic_vector_magnetogram;
+pub use titov_demoulin::TitovDemoulin;
 pub use twisted::Twisted;

@@ -7,7 +7,7 @@ use ndarray::Array3;
 use potbox_grid::{Field, FieldUnit, Grid, LengthUnit, Units};
 
 use crate::span::grid_over;
-use crate::{Error, Extrapolation, LinearForceFree, LowLou, PointSources, Twisted, synthetic};
+use crate::{Error, Extrapolation, LinearForceFree, LowLou, PointSources, TitovDemoulin, Twisted, synthetic};
 
 /// The active region's box in Mm: 1.25 Mm between nodes at the default shape.
 const REGION_LENGTHS: [f64; 3] = [160.0, 120.0, 80.0];
@@ -28,16 +28,23 @@ pub enum Model {
     /// `active-region`: the [`Extrapolation`] of a [synthetic magnetogram](crate::synthetic_magnetogram), in a box of
     /// 160 × 120 × 80 Mm. More nodes add finer structure to the same region.
     ActiveRegion,
+    /// `titov-demoulin`: the [`TitovDemoulin`] flux rope.
+    TitovDemoulin,
 }
 
 impl Model {
     /// Every model.
+    pub fn every() -> impl Iterator<Item = Model> {
+        Self::all().iter().copied().chain([Self::TitovDemoulin])
+    }
+
+    /// The five models of release 0.2. The list stays as it is, and [`every`](Self::every) grows.
     pub fn all() -> &'static [Model] {
         &[Self::Charges, Self::Twisted, Self::LowLou, Self::LinearForceFree, Self::ActiveRegion]
     }
 
     pub(crate) fn names() -> String {
-        Self::all().iter().map(Self::to_string).collect::<Vec<_>>().join(", ")
+        Self::every().map(|model| model.to_string()).collect::<Vec<_>>().join(", ")
     }
 
     /// One line on what the field is.
@@ -48,6 +55,7 @@ impl Model {
             Self::LowLou => "Low and Lou's nonlinear force-free field (n = m = 1, l = 0.3, Phi = pi/4)",
             Self::LinearForceFree => "a force-free field with constant alpha = 2",
             Self::ActiveRegion => "the potential field of a synthetic active region, in Mm and gauss",
+            Self::TitovDemoulin => "Titov and Demoulin's left-handed flux rope, in Mm and gauss",
         }
     }
 
@@ -59,13 +67,14 @@ impl Model {
             Self::LowLou => [65; 3],
             Self::LinearForceFree => [49, 41, 33],
             Self::ActiveRegion => [129, 97, 65],
+            Self::TitovDemoulin => [81, 129, 65],
         }
     }
 
-    /// Mm and gauss for the active region. The other models have no units.
+    /// Mm and gauss for the active region and the rope. The other models have no units.
     pub fn units(self) -> Units {
         match self {
-            Self::ActiveRegion => Units::new(Some(LengthUnit::Megametre), Some(FieldUnit::Gauss)),
+            Self::ActiveRegion | Self::TitovDemoulin => Units::new(Some(LengthUnit::Megametre), Some(FieldUnit::Gauss)),
             _ => Units::default(),
         }
     }
@@ -78,6 +87,7 @@ impl Model {
             Self::LowLou => LowLou::grid(shape),
             Self::LinearForceFree => LinearForceFree::grid(shape),
             Self::ActiveRegion => grid_over([0.0; 3], REGION_LENGTHS, shape),
+            Self::TitovDemoulin => TitovDemoulin::grid(shape),
         }
     }
 
@@ -90,6 +100,7 @@ impl Model {
             Self::LowLou => LowLou::default().field(&grid),
             Self::LinearForceFree => LinearForceFree::default().field(&grid),
             Self::ActiveRegion => above_region(&grid, 3, |extrapolation| extrapolation.field()),
+            Self::TitovDemoulin => TitovDemoulin::default().field(&grid),
         }
     }
 
@@ -99,7 +110,7 @@ impl Model {
         match self {
             Self::Charges => PointSources::two_charges().potential(&grid).map(Some),
             Self::ActiveRegion => above_region(&grid, 1, |extrapolation| extrapolation.potential()).map(Some),
-            Self::Twisted | Self::LowLou | Self::LinearForceFree => Ok(None),
+            Self::Twisted | Self::LowLou | Self::LinearForceFree | Self::TitovDemoulin => Ok(None),
         }
     }
 }
@@ -125,6 +136,7 @@ impl fmt::Display for Model {
             Self::LowLou => "low-lou",
             Self::LinearForceFree => "linear-force-free",
             Self::ActiveRegion => "active-region",
+            Self::TitovDemoulin => "titov-demoulin",
         })
     }
 }
@@ -135,7 +147,7 @@ impl FromStr for Model {
 
     fn from_str(name: &str) -> Result<Self, Error> {
         let plain = name.trim().to_lowercase().replace('_', "-");
-        let known = Self::all().iter().find(|model| model.to_string() == plain);
-        known.copied().ok_or_else(|| Error::UnknownModel { name: name.into(), known: Self::names() })
+        let known = Self::every().find(|model| model.to_string() == plain);
+        known.ok_or_else(|| Error::UnknownModel { name: name.into(), known: Self::names() })
     }
 }

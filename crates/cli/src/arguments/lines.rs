@@ -3,7 +3,7 @@
 use std::path::PathBuf;
 
 use potbox::field_lines::Limits;
-use potbox_jobs::lines::{Place, parse_seed};
+use potbox_jobs::lines::{Place, Zoom, parse_seed};
 use potbox_jobs::source::Source;
 
 use super::reading::ReadingFlags;
@@ -14,6 +14,7 @@ use super::values::{INPUT, source};
 Examples:
   potbox lines cube.nc -o maps.npz --plot maps.png
   potbox lines cube.nc -o cut.nc --plane x=120 --refine 4
+  potbox lines model:titov-demoulin --ropes --plot rope.png --trace axes.vtp
   potbox lines cube.nc --trace rope.vtp --seed 120,65,4 --seed 125,66,6")]
 pub struct Lines {
     #[arg(help = INPUT, value_parser = source())]
@@ -23,9 +24,22 @@ pub struct Lines {
     #[arg(long, short, value_name = "OUT")]
     pub output: Option<PathBuf>,
 
-    /// The plane of the maps: a coordinate in the grid's unit, as in z=2.5, or a face, as in x-low
-    #[arg(long, default_value = "z-low")]
+    /// The plane of the maps: a coordinate in the grid's unit, as in z=2.5, a face, as in x-low, or the x and y
+    /// of the ends of a vertical cut, as in 10,5:40,25
+    #[arg(long, default_value = "z-low", allow_hyphen_values = true)]
     pub plane: Place,
+
+    /// Map only these ranges of the plane's two coordinates, but follow whole lines. Each end may be left out
+    #[arg(long, value_name = "U0:U1,V0:V1", allow_hyphen_values = true)]
+    pub zoom: Option<Zoom>,
+
+    /// List the flux ropes. --plot then draws the largest, and --trace with no seeds writes their axes
+    #[arg(long)]
+    pub ropes: bool,
+
+    /// The least twist of a rope, in turns
+    #[arg(long, value_name = "TURNS", default_value_t = 1.0, requires = "ropes", allow_negative_numbers = true)]
+    pub threshold: f64,
 
     /// Cut each cell of the plane into N by N
     #[arg(long, value_name = "N", default_value_t = 1, value_parser = clap::value_parser!(u32).range(1..))]

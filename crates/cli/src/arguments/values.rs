@@ -13,7 +13,7 @@ pub fn source() -> impl TypedValueParser<Value = Source> {
 }
 
 pub fn model() -> impl TypedValueParser<Value = Model> {
-    named(Model::all().iter().map(|&model| (model, Some(model.description()))))
+    named(Model::every().map(|model| (model, Some(model.description()))))
 }
 
 pub fn method() -> impl TypedValueParser<Value = Method> {

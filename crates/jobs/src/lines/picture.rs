@@ -7,7 +7,6 @@ use super::stored::Stored;
 use crate::about::About;
 use crate::failure::Result;
 use crate::pictures;
-use crate::report::lengths;
 
 /// Colour scales hold the values of this share of the flux, so that noise in weak field does not set them.
 const SHOWN_FLUX: f64 = 0.99;
@@ -31,28 +30,22 @@ pub fn draw(maps: &Stored, about: &About, headline: &str, formats: &[Format]) ->
     let density: Array2<f64> =
         Zip::from(helicity).and(normal).map_collect(|helicity, b| 0.5 * helicity * b.abs() * to_gauss);
 
-    let (axis, fading) =
-        (maps.axis, fading(normal, ((normal.nrows() - 1) / (about.grid.face_shape(maps.axis)[0] - 1)).max(1)));
+    let (axis, fading) = (maps.axis, fading(normal, refinement(maps, about)));
     let (flux_unit, density_unit) = (about.gaussian([1, 2], "Mx").1, about.gaussian([2, 2], "Mx²/cm²").1);
     let size = |values: ArrayView2<f64>| maps.size_holding(values, SHOWN_FLUX);
     let twist_size = maps.size_holding(twist, SHOWN_TAILED).max(LEAST_TWIST);
     let (log_q_size, length_label) = (size(signed_log_q.view()).max(LEAST_LOG_Q), pictures::length_unit(about));
+    let b = maps.ends.map_or(format!("B{axis}"), |_| "Bn".into());
     let panels = [
         (
             normal.view(),
             Palette::Magnetogram,
             maps.size_holding(normal, SHOWN_TAILED),
-            format!("B{axis}"),
-            pictures::field_label(about, axis),
+            b.clone(),
+            pictures::field_label(about, axis).replacen(&format!("B{axis}"), &b, 1),
         ),
         (twist.view(), Palette::Diverging, twist_size, "Twist".into(), "Tw (turns)".into()),
-        (
-            signed_log_q.view(),
-            Palette::Diverging,
-            log_q_size,
-            "Squashing factor".into(),
-            format!("sign(B{axis}) log₁₀ Q"),
-        ),
+        (signed_log_q.view(), Palette::Diverging, log_q_size, "Squashing factor".into(), format!("sign({b}) log₁₀ Q")),
         (length.view(), Palette::Sequential, size(length), "Length".into(), format!("length ({length_label})")),
         (helicity.view(), Palette::Diverging, size(helicity), "Field-line helicity".into(), format!("h ({flux_unit})")),
         (
@@ -60,11 +53,12 @@ pub fn draw(maps: &Stored, about: &About, headline: &str, formats: &[Format]) ->
             Palette::Diverging,
             size(density.view()),
             "Helicity, weighted by flux".into(),
-            format!("h |B{axis}| / 2 ({density_unit})"),
+            format!("h |{b}| / 2 ({density_unit})"),
         ),
     ];
     let panels = panels.map(|(values, palette, size, title, label)| {
         let map = pictures::map(about, axis, maps.coordinates.map(Vec::from), values).palette(palette);
+        let map = maps.ends.iter().fold(map, |map, _| map.x_label(format!("along the cut ({length_label})")));
         // A plane with no flux leaves the scale to the values.
         let map = if size > 0.0 { map.limits(0.0, size) } else { map };
         let map =
@@ -73,14 +67,21 @@ pub fn draw(maps: &Stored, about: &About, headline: &str, formats: &[Format]) ->
     });
     let changes_sign = normal.iter().any(|&b| b > 0.0) && normal.iter().any(|&b| b < 0.0);
     let key = [
-        Some(format!("Lines through the plane {axis} = {}.", lengths(&[maps.position], about.units))),
-        changes_sign.then(|| format!("The curves are inversion lines, where B{axis} = 0.")),
-        fading.as_ref().map(|_| format!("Colours fade where B{axis} is weak and noisy.")),
+        Some(format!("Lines through the plane {}.", maps.place(about))),
+        changes_sign.then(|| format!("The curves are inversion lines, where {b} = 0.")),
+        fading.as_ref().map(|_| format!("Colours fade where {b} is weak and noisy.")),
         helicity.iter().any(|helicity| helicity.is_nan()).then(|| "Grey marks incomplete lines.".into()),
     ];
     let key = Vec::from_iter(key.into_iter().flatten()).join(" ");
     let figure = MapsFigure::new(panels).title(pictures::title(&about.name)).headline([headline, &key]);
     formats.iter().map(|&format| Ok(figure.render(format)?)).collect()
+}
+
+/// About how many points there are to a cell.
+fn refinement(maps: &Stored, about: &About) -> usize {
+    let points = maps.coordinates[0];
+    let step = (points[points.len() - 1] - points[0]) / (points.len() - 1) as f64;
+    ((about.grid.spacing()[maps.axis.others()[0].index()] / step).round() as usize).clamp(1, points.len())
 }
 
 /// How far to fade each point, if the weak field of the plane is noise. A cell is `refine` points wide.

@@ -10,6 +10,7 @@ use potbox_formats::MapsOutput;
 use crate::about::About;
 use crate::failure::{Failure, Naming, Result};
 use crate::outputs;
+use crate::report::lengths;
 
 /// The names of the maps, in order. The starts and the ends of the lines each have three coordinates.
 pub const LAYERS: [&str; 12] = [
@@ -34,6 +35,8 @@ pub struct Stored<'a> {
     pub(super) position: f64,
     pub(super) coordinates: [&'a [f64]; 2],
     pub(super) layers: [ArrayView2<'a, f64>; 12],
+    /// The x and y of the ends of a vertical cut, along which the first coordinate then runs.
+    pub(super) ends: Option<[[f64; 2]; 2]>,
 }
 
 impl<'a> Stored<'a> {
@@ -47,7 +50,21 @@ impl<'a> Stored<'a> {
         if layers.iter().any(|layer| layer.is_empty() || layer.shape() != coordinates.map(<[f64]>::len)) {
             return Err(Failure::data("the maps do not have the shape of their plane; give one value for each point"));
         }
-        Ok(Self { axis, position, coordinates, layers })
+        Ok(Self { axis, position, coordinates, layers, ends: None })
+    }
+
+    /// Says whether the plane is a vertical cut between two points.
+    #[must_use]
+    pub fn between(self, ends: Option<[[f64; 2]; 2]>) -> Self {
+        Self { ends, ..self }
+    }
+
+    /// Where the plane is.
+    pub(super) fn place(&self, about: &About) -> String {
+        self.ends.map_or_else(
+            || format!("{} = {}", self.axis, lengths(&[self.position], about.units)),
+            |[from, to]| format!("from {} to {}", lengths(&from, about.units), lengths(&to, about.units)),
+        )
     }
 
     /// The maps, in the order of [`LAYERS`].
@@ -61,12 +78,15 @@ impl<'a> Stored<'a> {
         let (length_unit, field_unit) = (about.units.length().map(|unit| unit.to_string()), about.units.field());
         let (length_unit, field_unit) = (length_unit.as_deref(), field_unit.map(|unit| unit.to_string()));
         let codes = Vec::from_iter(Status::all().map(|status| format!("{} {status}", status as u8))).join(", ");
+        // The coordinates of a cut are not the box's, so they have no place on the Sun.
+        let about = &About { surface: about.surface.clone().filter(|_| self.ends.is_none()), ..about.clone() };
+        let normal_axis = self.ends.map_or(self.axis.to_string(), |_| "the normal of the cut".into());
         let output = MapsOutput::new(self.axis, self.position, self.coordinates)
             .map("twist", "twist number, in turns", Some("1"), twist)
             .map("squashing", "squashing factor Q", Some("1"), squashing)
             .map("helicity", "relative field-line helicity", length_unit.map(|_| "Mx"), helicity)
             .map("length", "length of the line", length_unit, length)
-            .map("normal_field", &format!("magnetic field along {}", self.axis), field_unit.as_deref(), normal)
+            .map("normal_field", &format!("magnetic field along {normal_axis}"), field_unit.as_deref(), normal)
             .codes("status", &format!("how the line ends: {codes}"), status)
             .vectors("start", "start of the line", length_unit, [x0, y0, z0])
             .vectors("end", "end of the line", length_unit, [x1, y1, z1])

@@ -3,15 +3,17 @@
 use potbox::field_lines::{Helicity, Limits, Maps, Plane, Status, Tracer};
 use potbox::ndarray::{Array2, Zip};
 use potbox::{Estimate, FieldView, Solver};
+use potbox_figures::Format;
 use serde_json::{Value, json};
 
+use super::ropes::Ropes;
 use super::stored::Stored;
-use super::traces::{Traces, unfinished};
+use super::traces::{Traces, cut_short, unfinished};
 use crate::about::About;
 use crate::failure::Result;
 use crate::needs::Need;
 use crate::record;
-use crate::report::{Report, lengths, number, rough};
+use crate::report::{Report, number, rough};
 
 /// A field with its vector potential, two splines, and 10% for faces and plans.
 pub const NEED: Need = Need(88);
@@ -91,6 +93,7 @@ impl Survey {
             axis: self.plane.axis(),
             position: self.plane.position(),
             coordinates: self.plane.coordinates(),
+            ends: self.plane.ends(),
             layers: [
                 maps.twist(),
                 maps.squashing(),
@@ -108,6 +111,30 @@ impl Survey {
         }
     }
 
+    /// The warning for a box that was cropped, if that cuts lines short.
+    pub fn cut_short(&self, about: &About) -> Option<String> {
+        let [start, end] = self.maps.ends().map(|points| points.index_axis_move(potbox::ndarray::Axis(0), 2));
+        let complete =
+            self.maps.status().into_iter().zip(start.iter().zip(end)).filter(|line| *line.0 == Status::Complete as u8);
+        cut_short(about, complete.map(|(_, (&start, &end))| (Status::Complete, [start, end])))
+    }
+
+    /// The bundles of the same `field` whose twist is at least `threshold` turns.
+    pub fn ropes(&self, about: &About, field: FieldView, threshold: f64) -> Result<Ropes> {
+        Ropes::new(about, field, &self.tracer, (&self.line_helicity, self.relative_helicity), threshold)
+    }
+
+    /// The picture of the largest in each of `formats`, or `None` if no line is twisted.
+    pub fn draw_rope(
+        &self,
+        ropes: &Ropes,
+        about: &About,
+        field: FieldView,
+        formats: &[Format],
+    ) -> Result<Option<Vec<Vec<u8>>>> {
+        super::rope_picture::draw(ropes, about, field, &self.tracer, formats)
+    }
+
     /// H of the solenoidal part.
     pub fn relative_helicity(&self) -> Estimate {
         self.relative_helicity
@@ -115,7 +142,8 @@ impl Survey {
 
     /// The settings, as a file records them.
     pub fn settings(&self) -> String {
-        format!("tolerance={:e} max_length={}", self.limits.tolerance(), self.limits.max_length())
+        let cut = self.plane.ends().map_or(String::new(), |[[x0, y0], [x1, y1]]| format!(" plane={x0},{y0}:{x1},{y1}"));
+        format!("tolerance={:e} max_length={}{cut}", self.limits.tolerance(), self.limits.max_length())
     }
 
     /// Whole lines, with their helicity, from `seeds` or else from places on the plane that follow its flux.
@@ -153,7 +181,7 @@ impl Survey {
         };
         let names = ["twist", "squashing", "helicity", "length"];
         let (helicity_unit, total) = (about.gaussian([1, 2], "Mx").1, self.relative_helicity);
-        let record = about.record([json!({
+        let mut record = about.record([json!({
             "plane": { "axis": axis.to_string(), "position": self.plane.position(), "shape": [rows, columns] },
             "tolerance": self.limits.tolerance(), "max_length": self.limits.max_length(),
             "lines": counts, "without_helicity": without_helicity,
@@ -161,16 +189,14 @@ impl Survey {
             "helicity_sum": self.sum, "enclosed_volume": self.enclosed.0, "enclosed_helicity": self.enclosed.1,
             "relative_helicity": record::estimate(total),
         })]);
+        self.plane.ends().into_iter().for_each(|ends| record["plane"]["ends"] = json!(ends));
 
         let span = |name: &str, unit: &str| format!("{} {unit}", range(name).map(rough).join(" to "));
         let tally = Status::all().map(|status| format!("{} {status}", self.maps.count(status)));
         let share = (total.value().abs() > total.error())
             .then(|| format!(", which is {:.1}% of H", 100.0 * self.sum / total.value()));
         let report = Report::about(about)
-            .row(
-                "Plane",
-                format!("{axis} = {}, {rows} x {columns} points", lengths(&[self.plane.position()], about.units)),
-            )
+            .row("Plane", format!("{}, {rows} x {columns} points", stored.place(about)))
             .row("Lines", Vec::from_iter(tally).join(", "))
             .row_if(
                 "Without helicity",

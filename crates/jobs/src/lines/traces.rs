@@ -76,3 +76,16 @@ pub(super) fn unfinished(count: &dyn Fn(Status) -> usize) -> Option<String> {
     (!fates.is_empty())
         .then(|| format!("of {all} lines, {}; their values are NaN, and `status` marks them", fates.join(", ")))
 }
+
+/// For a box that was cropped: a warning if some of the lines with these ends stop above the bottom.
+pub fn cut_short(about: &About, ends: impl Iterator<Item = (Status, [f64; 2])>) -> Option<String> {
+    let floor = about.grid.origin()[2];
+    let cut =
+        ends.filter(|(status, heights)| *status == Status::Complete && heights.iter().any(|&z| z > floor)).count();
+    (cut > 0).then(|| {
+        format!(
+            "{cut} lines stop on a side or the top of the cropped box, and count as complete, though their values cover \
+             only the part inside it; to map part of a plane with whole lines, give --zoom and no --crop"
+        )
+    })
+}

@@ -20,7 +20,7 @@ from ._files import model, read, write
 from ._flux import FlowMaps, Flux, Inflow, flux
 from ._force_free import ForceFree, force_free
 from ._frame import PotboxWarning
-from ._lines import Lines, lines
+from ._lines import Lines, Rope, lines
 from ._magnetogram import Extrapolation, extrapolate
 from ._picture import Picture
 from ._series import budget_series
@@ -44,6 +44,7 @@ __all__ = [
     "Lines",
     "Picture",
     "PotboxWarning",
+    "Rope",
     "SecondOrder",
     "Solenoidal",
     "Solution",

@@ -1,5 +1,6 @@
 """Maps of twist, squashing factor and helicity along field lines."""
 
+import dataclasses
 import os
 from typing import Any
 
@@ -14,12 +15,59 @@ from ._picture import Picture
 from ._result import Result, number
 
 
+@dataclasses.dataclass(frozen=True)
+class _Wanted:
+    plane: str
+    refine: int
+    zoom: str | None
+    ropes: float | None
+    is_cropped: bool
+
+
+@dataclasses.dataclass(frozen=True)
+class Rope:
+    """A connected bundle of twisted lines. Lengths are in the grid's unit, and what is undefined is NaN."""
+
+    #: The axial flux, in Mx if the unit of length is known.
+    flux: float
+    #: The mean, weighted by flux, in turns. It is positive for a right-handed rope.
+    twist: float
+    largest_twist: float
+    #: The field-line helicity of its lines, and that over H.
+    helicity: float
+    helicity_share: float
+    #: The points of the line that the others wind around, of shape (n, 3).
+    axis: Array = dataclasses.field(repr=False)
+    length: float
+    #: The start and the end of the axis, and its highest point.
+    feet: Array = dataclasses.field(repr=False)
+    apex: Array = dataclasses.field(repr=False)
+    apex_height: float
+    #: That of the open potential field at the apex, and the least height there at which it reaches 1.5.
+    decay_index: float
+    critical_height: float
+    leaves_through_side: bool
+    weak_field: bool
+    #: The ``plane`` of a vertical cut across the apex.
+    cut: str = dataclasses.field(repr=False)
+
+
+def _rope(found: dict[str, Any]) -> Rope:
+    entries: dict[str, Any] = {field.name: found[field.name] for field in dataclasses.fields(Rope)}
+    entries |= {key: np.nan for key, value in entries.items() if value is None}
+    entries |= {key: np.array(entries[key]) for key in ("axis", "feet", "apex")}
+    return Rope(**entries)
+
+
 class Lines(Result):
     """Maps along the field lines through a plane, from `lines`.
 
     Each map is indexed by the plane's two axes, in the order x, y, z. `x`, `y` and `z` are the coordinates of the
     plane's points. Where a line does not reach the boundary at both ends its values are NaN, and `status` says why.
+    A vertical cut counts as the plane y = 0, with `x` as the distance along it.
     """
+
+    _rope_picture: tuple[bytes, bytes] | None = None
 
     def __init__(
         self,
@@ -29,10 +77,12 @@ class Lines(Result):
         coordinates: list[list[float]],
         layers: Array,
         texts: list[str],
+        rope_picture: tuple[bytes, bytes] | None,
     ) -> None:
         super().__init__(frame, record, rows)
         self._coordinates, self._layers = coordinates, layers
         self._headline, self._settings, self._helicity_text = texts
+        self._rope_picture = rope_picture
 
     @property
     def twist(self) -> Array:
@@ -118,6 +168,22 @@ class Lines(Result):
         value, error = number(found["value"]), number(found["error"])
         return Estimate(value, error, found["unit"], dict(found["error_sources"]), self._helicity_text)
 
+    @property
+    def ropes(self) -> list[Rope] | None:
+        """The flux ropes, with the largest flux first, or None unless ``ropes=True`` looked for them."""
+        return list(map(_rope, self._record["ropes"])) if "ropes" in self._record else None
+
+    @property
+    def most_twisted(self) -> Rope | None:
+        """The most twisted bundle, if ropes were looked for and there is none."""
+        return _rope(found) if (found := self._record.get("most_twisted")) else None
+
+    def plot_rope(self) -> Picture:
+        """The largest rope over the magnetogram, a cut across its apex, and the decay index against height."""
+        if self._rope_picture is None:
+            raise ValueError("no line is twisted" if "ropes" in self._record else "give ropes=True to look for ropes")
+        return Picture(self._rope_picture)
+
     def plot(self) -> Picture:
         """The maps side by side, with the inversion line."""
         return Picture(_native.draw_maps(self._frame, self._given(), self._headline))
@@ -162,17 +228,20 @@ class Lines(Result):
             return np.array([plane["position"]])
         return np.array(self._coordinates["xyz".replace(plane["axis"], "").index(axis)])
 
-    def _given(self) -> tuple[int, float, list[list[float]], list[Array]]:
+    def _given(self) -> tuple[int, float, list[list[float]], list[Array], list[list[float]] | None]:
         plane = self._record["plane"]
-        return "xyz".index(plane["axis"]), plane["position"], self._coordinates, list(self._layers)
+        return "xyz".index(plane["axis"]), plane["position"], self._coordinates, list(self._layers), plane.get("ends")
 
 
 def lines(
     b: Any,
     spacing: Any = None,
     *,
-    plane: str | tuple[str, Any] = "z-low",
+    plane: str | tuple[Any, Any] = "z-low",
     refine: int = 1,
+    zoom: Any = None,
+    ropes: bool = False,
+    threshold: float = 1.0,
     tolerance: float = _native.LINE_TOLERANCE,
     max_length: float = _native.MAX_LINE_LENGTH,
     field_unit: Any = None,
@@ -188,7 +257,12 @@ def lines(
     b, spacing, field_unit, axes, crop, options
         The field, as `budget` takes it.
     plane
-        A coordinate in the grid's unit, as ``"z=2.5"`` or ``("z", 2.5)``, or a face, as ``"x-low"``.
+        A coordinate in the grid's unit, as ``"z=2.5"`` or ``("z", 2.5)``, a face, as ``"x-low"``, or the ends of a
+        vertical cut, as ``((10, 5), (40, 25))``.
+    zoom
+        Map only these ranges of the plane's two coordinates, as ``((10, 40), (None, 25))``, but follow whole lines.
+    ropes, threshold
+        Find the bundles whose twist is at least ``threshold`` turns.
     refine
         Cut each cell of the plane into this many each way.
     tolerance
@@ -198,10 +272,17 @@ def lines(
     """
     reading = _options.reading(spacing=spacing, field_unit=field_unit, axes=axes, crop=crop, **options)
     cube = _files.as_cube(b, reading, threads)
+
+    def text(length: Any) -> str:
+        return "" if length is None else repr(float(_units.in_length_unit(length, cube.length_unit)))
+
     if not isinstance(plane, str):
-        axis, position = plane
-        plane = f"{axis}={float(_units.in_length_unit(position, cube.length_unit))!r}"
-    place = plane, min(_options.counts([refine], 1, "refine")[0], 2**32 - 1)
+        is_cut = not isinstance(plane[0], str)
+        plane = ":".join(",".join(map(text, end)) for end in plane) if is_cut else f"{plane[0]}={text(plane[1])}"
+    if not isinstance(zoom, str | None):
+        zoom = ",".join(":".join(map(text, ends)) for ends in zoom)
+    refine = min(_options.counts([refine], 1, "refine")[0], 2**32 - 1)
+    place = _Wanted(plane, refine, zoom, float(threshold) if ropes else None, bool(reading.crop or reading.box))
     components = _arrays.components(cube._values)
     result = Lines(cube._frame, *_native.survey(cube._frame, components, place, (tolerance, max_length), threads))
     warn(result.warnings, already=cube.warnings)

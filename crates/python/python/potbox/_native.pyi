@@ -7,6 +7,7 @@ from ._dataset import Dataset
 from ._fitting import Fitting, Given
 from ._flux import _Settings
 from ._frame import Frame, Rows
+from ._lines import _Wanted
 from ._magnetogram import Extent
 from ._options import Reading, Source
 from ._series import Job
@@ -16,7 +17,7 @@ _Compared: TypeAlias = tuple[Frame, _Components, Array | None]
 _Labels: TypeAlias = tuple[str | None, str | None]
 _Contents: TypeAlias = tuple[_Components, _Components | None, Array | None, tuple[_Components, str] | None, _Labels]
 _Extrapolated: TypeAlias = tuple[_Components, Array, Array, Array]
-_Maps: TypeAlias = tuple[int, float, list[list[float]], list[Array]]
+_Maps: TypeAlias = tuple[int, float, list[list[float]], list[Array], list[list[float]] | None]
 _Drawn: TypeAlias = tuple[bytes, bytes]
 
 VERSION: str
@@ -129,13 +130,18 @@ def record_names(sources: Sequence[Source]) -> list[str]: ...
 def write_extrapolation(path: str, frame: Frame, given: _Extrapolated, force: bool, threads: int | None) -> None: ...
 def draw_extrapolation(frame: Frame, given: _Extrapolated) -> _Drawn: ...
 def survey(
-    frame: Frame, components: _Components, place: tuple[str, int], limits: tuple[float, float], threads: int | None
-) -> tuple[str, Rows, list[list[float]], Array, list[str]]: ...
+    frame: Frame, components: _Components, wanted: _Wanted, limits: tuple[float, float], threads: int | None
+) -> tuple[str, Rows, list[list[float]], Array, list[str], _Drawn | None]: ...
 def write_maps(path: str, frame: Frame, maps: _Maps, settings: str, force: bool) -> None: ...
 def draw_maps(frame: Frame, maps: _Maps, headline: str) -> _Drawn: ...
 def trace(
-    frame: Frame, components: _Components, seeds: Array, limits: tuple[float, float], threads: int | None
-) -> tuple[Array, list[int], list[tuple[str, Array]], str | None]: ...
+    frame: Frame,
+    components: _Components,
+    seeds: Array,
+    is_cropped: bool,
+    limits: tuple[float, float],
+    threads: int | None,
+) -> tuple[Array, list[int], list[tuple[str, Array]], list[str | None]]: ...
 def write_lines(
     path: str, frame: Frame, lines: Sequence[Array], values: Sequence[tuple[str, list[float]]], force: bool
 ) -> None: ...

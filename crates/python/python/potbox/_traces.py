@@ -108,7 +108,10 @@ def trace(
     if given.shape != (0,) and (given.ndim not in (1, 2) or given.shape[-1] != 3):
         raise ValueError(f"the seeds have shape {given.shape}; give one point, or an array of shape (n, 3)")
     components, given = _arrays.components(cube._values), _arrays.doubles(given.reshape(-1, 3))
-    points, counts, values, warning = _native.trace(cube._frame, components, given, (tolerance, max_length), threads)
-    frame = dataclasses.replace(cube._frame, warnings=(*cube.warnings, *filter(None, [warning])))
+    is_cropped = bool(reading.crop or reading.box)
+    points, counts, values, warnings = _native.trace(
+        cube._frame, components, given, is_cropped, (tolerance, max_length), threads
+    )
+    frame = dataclasses.replace(cube._frame, warnings=(*cube.warnings, *filter(None, warnings)))
     warn(frame.warnings, already=cube.warnings)
     return Traces(frame, points, counts, dict(values))
