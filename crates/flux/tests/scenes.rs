@@ -153,7 +153,8 @@ fn noise_leaves_little_bias_and_the_spread_covers_it() {
         for (quantity, truth) in scene.truth().into_iter().enumerate() {
             let mean = runs.iter().fold(Injection::default(), |sum, run| sum + run[quantity] * (1.0 / 16.0));
             assert!((0.8..1.1).contains(&(mean.value() / truth)), "{mean:?} for {truth}");
-            assert!(runs.iter().all(|run| covers(run[quantity], truth)) && covers(mean, truth));
+            // Twice the standard error leaves a draw outside now and then. The mean must be inside.
+            assert!(runs.iter().filter(|run| covers(run[quantity], truth)).count() >= 15 && covers(mean, truth));
             assert!(mean.spread()[0] * mean.spread()[1] > 0.0, "{mean:?} does not even give the sign");
         }
     }
