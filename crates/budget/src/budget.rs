@@ -85,7 +85,8 @@ impl Budget {
         let looks = Axis::ALL.map(|axis| !grid.is_periodic(axis) && looks_periodic(field, axis, evidence.resampling));
         // With two axes periodic already, the third must keep its faces.
         let can_gain = grid.faces().count() > 2 && looks.contains(&true);
-        budget.warnings.extend(can_gain.then_some(Warning::Periodic(looks)));
+        let repeating = Axis::ALL.map(|axis| grid.is_periodic(axis) || looks[axis.index()]);
+        budget.warnings.extend(can_gain.then_some(Warning::Periodic(repeating)));
         let seams = Axis::ALL.into_iter().filter(|&axis| grid.is_periodic(axis) && has_seam(field, axis));
         budget.warnings.extend(seams.map(Warning::NotPeriodic));
         Ok(budget)

@@ -84,7 +84,7 @@ impl fmt::Display for Warning {
                     f,
                     "opposite faces match along {}, as in a periodic box. These are the values for a box with faces there, \
                      which depend on where it is cut, and H may not be the conserved one; give --periodic {}",
-                    axes.join(" and "),
+                    axes.join(" and ").replacen(" and ", ", ", axes.len().saturating_sub(2)),
                     axes[..axes.len().min(2)].join(",")
                 )
             }

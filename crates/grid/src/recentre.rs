@@ -15,8 +15,8 @@ const REQUIRED_GAIN: f64 = 1.5;
 const SMOOTH: f64 = 0.03;
 /// Values half a cell from the data amplify noise less than slopes do.
 const LENIENCY: f64 = 1.0 / 4.0;
-/// A change that is within this many times what rounding alone would give is rounding.
-const ROUNDING_MARGIN: f64 = 2.0;
+/// How much one axis may amplify the rounding of single precision. A corner gets the cube of it, and so 1e-3.
+const MOST_GAIN: f64 = 30.0;
 
 /// Where values sit along one axis.
 #[derive(Debug, Clone, Copy, PartialEq)]
@@ -140,24 +140,17 @@ fn fitted(
     let slopes = squares(&|edges, output| (row(edges, output, 1).0, vec![-0.5, 0.5]));
     let steps = DEGREES.windows(2).take_while(|step| is_periodic || step[1] <= values.len_of(axis.into()));
     let change =
-        |step: &[usize], edges: &[f64], output| difference(row(edges, output, step[1]), row(edges, output, step[0]));
-    let changes: Vec<Array1<f64>> =
-        steps.clone().map(|step| squares(&|edges, output| change(step, edges, output))).collect();
-    // Most codes write single precision. Chasing its rounding would amplify that a hundredfold along each axis.
-    let is_single = values.iter().all(|&value| f64::from(value as f32) == value);
-    let unit = ROUNDING_MARGIN * 0.25 * if is_single { f32::EPSILON.into() } else { f64::EPSILON };
-    let rounding = squares(&|edges, output| (row(edges, output, 1).0, vec![unit]));
-    let gains: Vec<Stencil> =
-        steps.map(|step| Stencil::on_axis(grid, axis, fewer, |edges, output| change(step, edges, output))).collect();
+        |step: &[usize]| squares(&|edges, output| difference(row(edges, output, step[1]), row(edges, output, step[0])));
+    let changes: Vec<Array1<f64>> = steps.map(change).collect();
+    let (is_single, edges) = (values.iter().all(|&value| f64::from(value as f32) == value), grid.coordinates(axis));
     let at = |output: usize| {
         let changes = Vec::from_iter(changes.iter().map(|changes| changes[output]));
-        let noise = |step: usize| {
-            rounding[output] * gains[step].row(output).1.iter().map(|weight| weight * weight).sum::<f64>()
-        };
-        match (0..changes.len()).find(|&step| changes[step] <= noise(step)) {
-            Some(step) if changes[step] <= SMOOTH * SMOOTH * slopes[output] => (step, changes[step]),
-            _ => choose(&changes, slopes[output]),
+        let gain = |step: usize| row(&edges, output, DEGREES[step]).1.iter().fold(0.0, |norm, &w| w.hypot(norm));
+        let (mut step, mut error) = choose(&changes, slopes[output]);
+        while is_single && !is_periodic && step > 0 && gain(step) > MOST_GAIN {
+            (step, error) = (step - 1, changes[step - 1]);
         }
+        (step, error)
     };
     let (chosen, errors): (Vec<usize>, Vec<f64>) = (0..outputs).map(at).unzip();
     let best = |edges: &[f64], output: usize| row(edges, output, DEGREES[chosen[if is_periodic { 0 } else { output }]]);
