@@ -6,6 +6,20 @@ use ndarray::parallel::prelude::*;
 use ndarray::{Array1, Array2, Zip, s};
 use potbox_grid::{Axis, FieldUnit, FieldView, Quadrature, Units};
 
+use crate::Error;
+
+/// The map that a [`BudgetFigure`](crate::BudgetFigure) shows: ∫(B² − Bp²)/8π dz, indexed `[x, y]`. It is in erg/cm² if
+/// the length unit is known, taking gauss if the field's is not.
+pub fn free_energy_map<'a, 'b>(
+    field: impl Into<FieldView<'a>>,
+    potential: impl Into<FieldView<'b>>,
+    units: Units,
+) -> Result<Array2<f64>, Error> {
+    let (field, potential) = (field.into(), potential.into());
+    field.grid().check_matches(potential.grid())?;
+    Ok(EnergyDistribution::new(field, potential, units).free_map)
+}
+
 #[derive(Debug, Clone)]
 pub(crate) struct EnergyDistribution {
     /// ∫(B² − Bp²)/8π dz, in erg/cm² if the length unit is known.

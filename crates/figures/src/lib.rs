@@ -51,6 +51,7 @@ mod time_series;
 pub use budget::BudgetFigure;
 pub use chart::Chart;
 pub use colour::{Colour, Palette};
+pub use energy::free_energy_map;
 pub use error::Error;
 pub use force_free::ForceFreeFigure;
 pub use inflow::{Curve, InflowFigure};

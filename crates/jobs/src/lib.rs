@@ -17,6 +17,7 @@
 pub mod about;
 pub mod change;
 pub mod comparison;
+pub mod energy_maps;
 pub mod extrapolation;
 pub mod failure;
 pub mod flux;

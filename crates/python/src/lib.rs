@@ -2,6 +2,7 @@
 
 mod arrays;
 mod dataset;
+mod energy_maps;
 mod errors;
 mod fields;
 mod files;
@@ -24,6 +25,8 @@ mod native {
 
     use pyo3::prelude::*;
 
+    #[pymodule_export]
+    use crate::energy_maps::{free_energy_map, save_energy_maps};
     #[pymodule_export]
     use crate::fields::{clean, compare, devore};
     #[pymodule_export]

@@ -23,6 +23,7 @@ MAKERS = {
     "budget": lambda: potbox.budget(cube()),
     "budget with a spread": lambda: potbox.budget(cube().b[..., 0], "2Mm", field_unit="G", force_free=True),
     "fit": lambda: potbox.force_free(cube(), steps=20),
+    "energy maps": lambda: potbox.budget(cube()).maps(cube()),
     "cleaning": lambda: potbox.clean(cube()),
     "comparison": lambda: potbox.compare(cube(), cube()),
     "extrapolation": lambda: potbox.extrapolate(cube().b[2, ..., 0], "2Mm", field_unit="G", decay_index=True),

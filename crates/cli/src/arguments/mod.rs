@@ -160,6 +160,10 @@ pub struct Budget {
     #[arg(long, value_name = "FILE", conflicts_with = "resume")]
     pub profiles: Option<PathBuf>,
 
+    /// Write one input's map of free energy, and B on its bottom face: .npz, .nc, .fits or .vti
+    #[arg(long, value_name = "FILE", conflicts_with = "resume")]
+    pub maps: Option<PathBuf>,
+
     #[command(flatten)]
     pub fit: force_free::BudgetFitFlags,
 

@@ -5,8 +5,11 @@ use std::ops::ControlFlow;
 use std::path::Path;
 
 use potbox::grid::output::write_atomically;
+use potbox::ndarray::ArrayView2;
 use potbox::{Field, NormalField, Solver};
+use potbox_jobs::about::About;
 use potbox_jobs::change::{Baseline, Change};
+use potbox_jobs::energy_maps;
 use potbox_jobs::failure::{Failure, Naming, Result};
 use potbox_jobs::force_free::{self, Fitting, Given, Outcome};
 use potbox_jobs::needs::Need;
@@ -122,6 +125,7 @@ struct Computed<'a> {
     /// The heading and the text that end a series' line.
     quality: (String, String),
     plot: &'a dyn Fn(&Path) -> Result<()>,
+    maps: &'a dyn Fn(&Path) -> Result<()>,
 }
 
 impl Run<'_> {
@@ -140,10 +144,11 @@ impl Run<'_> {
             let quality = ("Ediv/E as published".into(), rough(budget.second_order().divergence_fraction()));
             let record = &Record::new(input.about, solver.method(), budget);
             let plot = &|path: &Path| plot_cube(path, &input.field, &solver, record);
+            let maps = &|path: &Path| write_maps(path, &record.about, &input.field, &solver, None);
             let (json, report, baseline) = (record.json(), record.report(), Baseline::new(record, None));
             self.keep(
                 place,
-                Computed { record, json, report, baseline, fingerprint, cells: record.cells(), quality, plot },
+                Computed { record, json, report, baseline, fingerprint, cells: record.cells(), quality, plot, maps },
             )
         })
     }
@@ -168,8 +173,16 @@ impl Run<'_> {
                     let (baseline, plot) = (Baseline::new(record, outcome.members.as_ref()), &|path: &Path| {
                         Ok(outcome.picture()?.save(path)?)
                     });
+                    let planning = self.args.planning.get();
+                    let maps = &|path: &Path| {
+                        let (solver, observed) = (planning.plan(&outcome.about.grid)?, outcome.observed.field());
+                        write_maps(path, &outcome.about, &outcome.field, &solver, Some(observed))
+                    };
                     let (cells, quality) = (outcome.cells(), outcome.quality());
-                    self.keep(place, Computed { record, json, report, baseline, fingerprint, cells, quality, plot })?
+                    self.keep(
+                        place,
+                        Computed { record, json, report, baseline, fingerprint, cells, quality, plot, maps },
+                    )?
                 }
                 Err(failure) => self.fail(place, failure)?,
             };
@@ -181,7 +194,7 @@ impl Run<'_> {
     }
 
     fn keep(&mut self, place: usize, computed: Computed) -> Result<ControlFlow<()>> {
-        let Computed { record, mut json, mut report, baseline, fingerprint, mut cells, quality, plot } = computed;
+        let Computed { record, mut json, mut report, baseline, fingerprint, mut cells, quality, plot, maps } = computed;
         let (about, mut line) = (&mut record.about.clone(), record.line());
         match self.reference.as_ref().map(|reference| Change::between(&baseline, reference)) {
             Some(Err(failure)) => return self.fail(place, failure),
@@ -205,6 +218,7 @@ impl Run<'_> {
         } else {
             self.console.result(about, &json, report)?;
             self.args.profiles.iter().try_for_each(|path| write_profiles(path, record))?;
+            self.args.maps.iter().try_for_each(|path| maps(path))?;
             self.args.plot.iter().try_for_each(|path| plot(path))?;
         }
         Ok(self.go_on_from(place))
@@ -255,6 +269,12 @@ fn check_outputs(args: &arguments::Budget, is_series: bool, force: bool) -> Resu
     if is_series && args.profiles.is_some() {
         return Err(Failure::call("--profiles takes one input; --json gives the profiles of each in a series"));
     }
+    if is_series && args.maps.is_some() {
+        return Err(Failure::call("--maps takes one input; run each frame whose maps you want by itself"));
+    }
+    if args.maps.as_ref().zip(args.fit.output.as_ref()).is_some_and(|(maps, field)| outputs::same_file(maps, field)) {
+        return Err(Failure::call("--maps and -o name the same file; give each its own"));
+    }
     if is_series && args.fit.output.is_some() {
         return Err(Failure::call("-o takes one input; run `potbox force-free` on each frame whose field you want"));
     }
@@ -267,6 +287,7 @@ fn check_outputs(args: &arguments::Budget, is_series: bool, force: bool) -> Resu
     let files = [
         (&args.csv, Content::Csv, force || args.resume),
         (&args.profiles, Content::Csv, force),
+        (&args.maps, Content::Maps, force),
         (&args.plot, Content::Picture, force),
         (&args.fit.output, Content::Cube, force),
     ];
@@ -294,6 +315,17 @@ fn write_profiles(path: &Path, record: &Record) -> Result<()> {
         text += &format!("{},{units}\n", columns.map(|column| format!("{:?}", column[plane])).join(","));
     }
     write_atomically(path, |file| file.write_all(text.as_bytes())).naming(&outputs::cannot_write(path))
+}
+
+fn write_maps(
+    path: &Path,
+    about: &About,
+    field: &Field,
+    solver: &Solver,
+    observed: Option<[ArrayView2<f64>; 3]>,
+) -> Result<()> {
+    let free_energy = energy_maps::free_energy(about, field.view(), solver)?;
+    energy_maps::write(path, about, energy_maps::bottom(field.view()), free_energy.view(), observed)
 }
 
 fn plot_cube(path: &Path, field: &Field, solver: &Solver, record: &Record) -> Result<()> {

@@ -15,6 +15,7 @@ distrust a result are issued as `PotboxWarning`, and kept in the result's ``warn
 from . import _native
 from ._budget import Budget, Estimate, SecondOrder, Solenoidal
 from ._cube import Cube
+from ._energy_maps import EnergyMaps
 from ._fields import Cleaning, Comparison, clean, compare, vector_potential
 from ._files import model, read, write
 from ._flux import FlowMaps, Flux, Inflow, flux
@@ -35,6 +36,7 @@ __all__ = [
     "Cleaning",
     "Comparison",
     "Cube",
+    "EnergyMaps",
     "Estimate",
     "Extrapolation",
     "FlowMaps",

@@ -7,6 +7,7 @@ import numpy as np
 
 from . import _arrays, _extras, _files, _native, _picture
 from ._arrays import Array
+from ._energy_maps import EnergyMaps
 from ._frame import Frame, Rows
 from ._options import Reading
 from ._result import Result, number
@@ -192,6 +193,11 @@ class Budget(Result):
         solver = _native.Solver(self._frame, self.method, _native.DEFAULT_TOLERANCE, threads)
         potential = solver.solve(self._frame, field, threads).field(threads)
         return _picture.Picture(_native.draw_budget(self._frame, field, list(potential), headline, threads))
+
+    def maps(self, b: Any, *, threads: int | None = None) -> EnergyMaps:
+        """The maps of that picture, from the field ``b`` again."""
+        field = _arrays.components(_files.as_cube(b, Reading(), threads)._values)
+        return EnergyMaps(self._frame, field, self.method, threads)
 
     def _profile_unit(self) -> str:
         return f"erg/{self.length_unit}" if self.length_unit else "grid units"
