@@ -21,6 +21,8 @@ const REACH: f64 = 1.5;
 const NOISE_AS_GIVEN: f64 = 10.0;
 /// Up to this many times the spread that the projection leaves between the gauges, theirs is the grid's doing.
 const GAUGES_FROM_GRID: f64 = 4.0;
+/// The bar then ends a little beyond the farthest gauge, so that rounding cannot leave it out.
+const PAST_LAST_GAUGE: f64 = 1.001;
 
 /// One value of the solenoidal part in grid units, with all that its bar is made from apart from the factors.
 #[derive(Debug, Clone)]
@@ -91,6 +93,6 @@ pub(crate) fn as_given(evidence: &Evidence, quantity: Quantity) -> Errors {
         + NOISE_AS_GIVEN * Signs { evidence, quantity }.size_of(Sign::Noise);
     // Where it is the grid and not the divergence that parts the gauges, the bar takes in every one of them.
     let from_grid = evidence.as_given.spread(quantity).min(GAUGES_FROM_GRID * evidence.projected.spread(quantity));
-    errors[ErrorSource::Gauge] += (from_grid - errors.sum()).max(0.0);
+    errors[ErrorSource::Gauge] += (PAST_LAST_GAUGE * from_grid - errors.sum()).max(0.0);
     errors
 }

@@ -172,6 +172,11 @@ impl Reading {
         }))
     }
 
+    /// These inputs and any background, none of which an output may replace.
+    pub fn with_background<'a>(&'a self, inputs: impl IntoIterator<Item = &'a Source>) -> Vec<Source> {
+        inputs.into_iter().chain(&self.background).cloned().collect()
+    }
+
     /// Every file whose bytes can change what is read from `source`: those named, those beside them, and any background.
     pub fn files(&self, source: &Source) -> Vec<PathBuf> {
         let named = [Some(source), self.background.as_ref()].into_iter().flatten().map(Source::paths);

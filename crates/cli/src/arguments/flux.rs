@@ -70,7 +70,7 @@ pub struct Flux {
     planning: PlanningFlags,
 
     #[command(flatten)]
-    reading: ReadingFlags,
+    pub reading: ReadingFlags,
 }
 
 impl Flux {

@@ -291,7 +291,7 @@ fn check_outputs(args: &arguments::Budget, is_series: bool, force: bool) -> Resu
         (&args.plot, Content::Picture, force),
         (&args.fit.output, Content::Cube, force),
     ];
-    let inputs = Vec::from_iter(args.inputs.iter().chain(&args.reference).cloned());
+    let inputs = args.reading.get().with_background(args.inputs.iter().chain(&args.reference));
     for (path, content, replace) in files {
         path.iter()
             .try_for_each(|path| outputs::check(path, content, &inputs, replace))

@@ -13,7 +13,7 @@ use crate::console::Console;
 
 pub fn run(args: &Clean, force: bool, console: &Console) -> Result<()> {
     if let Some(path) = &args.output {
-        outputs::check(path, Content::Cube, std::slice::from_ref(&args.input), force)?;
+        outputs::check(path, Content::Cube, &args.reading.get().with_background([&args.input]), force)?;
     }
     console.start(3, "reading");
     let Input { mut about, mut field, samples, .. } =

@@ -49,8 +49,9 @@ fn check_outputs(args: &Flux, force: bool) -> Result<()> {
     if args.plot.as_ref().zip(args.plot_maps.as_ref()).is_some_and(|(one, other)| outputs::same_file(one, other)) {
         return Err(Failure::call("--plot and --plot-maps name the same file; give each its own"));
     }
+    let inputs = args.reading.get().with_background(&args.inputs);
     let check = |path: &Option<PathBuf>, content, replace| {
-        path.iter().try_for_each(|path| outputs::check(path, content, &args.inputs, replace))
+        path.iter().try_for_each(|path| outputs::check(path, content, &inputs, replace))
     };
     check(&args.csv, Content::Csv, force || args.resume).map_err(outputs::suggest_resuming)?;
     check(&args.plot, Content::Picture, force)?;

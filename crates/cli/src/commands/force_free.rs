@@ -11,7 +11,8 @@ use crate::arguments::force_free::ForceFree;
 use crate::console::Console;
 
 pub fn run(args: &ForceFree, force: bool, console: &Console) -> Result<()> {
-    let (inputs, name, fitting) = (std::slice::from_ref(&args.input), args.input.name(), args.fitting.get()?);
+    let (inputs, name, fitting) =
+        (&args.reading.get().with_background([&args.input]), args.input.name(), args.fitting.get()?);
     outputs::check(&args.output, Content::Cube, inputs, force)?;
     args.plot.iter().try_for_each(|path| outputs::check(path, Content::Picture, inputs, force))?;
     console.start(3, "reading");

@@ -16,7 +16,7 @@ pub fn run(args: &Lines, force: bool, console: &Console) -> Result<()> {
         return Err(Failure::call("the threshold of twist must be a positive number of turns"));
     }
     let (reading, no_twist) = (args.reading.get(), "no line is twisted, so the plot shows the maps");
-    let inputs = Vec::from_iter(args.seeds.clone().map(Source::File).into_iter().chain([args.input.clone()]));
+    let inputs = reading.with_background(args.seeds.clone().map(Source::File).iter().chain([&args.input]));
     let files = [(&args.output, Content::Maps), (&args.plot, Content::Picture), (&args.trace, Content::Lines)];
     for (path, content) in files {
         path.iter().try_for_each(|path| outputs::check(path, content, &inputs, force))?;

@@ -20,7 +20,7 @@ pub fn run(args: &Solve, force: bool, console: &Console) -> Result<()> {
     let (name, method) = (args.input.name(), args.planning.get().method);
     if let Some(path) = &args.output {
         gauge.map_or(Ok(()), |_| outputs::check_holds_potentials(path))?;
-        outputs::check(path, Content::Cube, std::slice::from_ref(&args.input), force)?;
+        outputs::check(path, Content::Cube, &args.reading.get().with_background([&args.input]), force)?;
     }
     let mut clock = Instant::now();
     let mut lap = || std::mem::replace(&mut clock, Instant::now()).elapsed().as_secs_f64();

@@ -69,6 +69,7 @@ fn an_input_is_never_overwritten() {
         scratch.run(&format!("solve b.npz -o {name} --force")).refused(2, "is an input");
         scratch.run(&format!("clean {name} -o b.npz --force")).refused(2, "is an input");
     }
+    scratch.run("solve model:twisted --background b.npz -o b.npz --force").refused(2, "is an input");
     assert_eq!(fs::read(scratch.path("b.npz")).unwrap(), before);
 }
 
