@@ -39,6 +39,7 @@ pub struct GivenSettings {
 
 /// What `potbox._flux._Supply` gives.
 #[derive(FromPyObject)]
+#[expect(clippy::large_enum_variant, reason = "one is held at a time")]
 enum Supplied {
     /// The files of a magnetogram, and any time in the place of its own.
     Files(GivenSource, GivenReading, Option<String>),

@@ -36,6 +36,9 @@ const QUANTITIES: [&str; 15] = [
 ];
 /// Below this relative error, rounding and the exact values' own error decide.
 const NEGLIGIBLE: f64 = 1e-9;
+/// The target for the median of a bar over its error, and the limit that a few dozen fields are held to.
+const LOOSEST: f64 = 8.0;
+const LOOSEST_POOLED: f64 = 12.0;
 
 #[derive(clap::Args)]
 pub struct Options {
@@ -43,12 +46,12 @@ pub struct Options {
     #[arg(long, value_name = "FILE")]
     magnetogram: Option<PathBuf>,
     /// The number of fields
-    #[arg(long, default_value_t = 800)]
+    #[arg(long, default_value_t = 1300)]
     cases: u64,
     /// The first seed. The constants of the bars were chosen on seeds below 10000
     #[arg(long, default_value_t = 10_000)]
     first_seed: u64,
-    /// Hold only all quantities together to the targets. A few dozen fields are too few to judge each
+    /// Hold only all quantities together to account, and allow looser bars. A few dozen fields are too few for more
     #[arg(long)]
     pooled: bool,
     /// Fit the factors of the bars on as many fields from seed 0, and write them to crates/budget/src/factors.rs
@@ -138,15 +141,15 @@ pub fn run(options: &Options) -> Result<()> {
     let title =
         format!("Error bars on {} fields from seed {}, with {}", options.cases, options.first_seed, region.name());
     let mut table = Table::new(title, &["Set", "Covered, %", "Median bar / error", "Median relative error", "Targets"]);
-    let mut targets = Targets::default();
+    let (mut targets, loosest) = (Targets::default(), if options.pooled { LOOSEST_POOLED } else { LOOSEST });
     let mut add = |name: &str, held: Held, chosen: &dyn Fn(&Sample) -> bool| {
         let set: Vec<&Sample> = samples.iter().filter(|sample| chosen(sample)).collect();
         let covered = 100.0 * set.iter().filter(|sample| sample.error <= sample.bar).count() as f64 / set.len() as f64;
         let sizeable = set.iter().filter(|sample| sample.error > NEGLIGIBLE * sample.exact.abs());
         let looseness = median(sizeable.map(|sample| sample.bar / sample.error));
         let coverage = (held != Held::Nothing).then(|| targets.at_least(&format!("{name}, % covered"), covered, 95.0));
-        let tightness =
-            (held == Held::Both).then(|| targets.at_most(&format!("{name}, median bar over error"), looseness, 8.0));
+        let tightness = (held == Held::Both)
+            .then(|| targets.at_most(&format!("{name}, median bar over error"), looseness, loosest));
         let limits = Vec::from_iter(coverage.into_iter().chain(tightness)).join(", ");
         let typical = median(set.iter().map(|sample| (sample.error / sample.exact).abs()));
         table.push([name.into(), short(covered), short(looseness), short(typical), limits]);

@@ -9,6 +9,7 @@ use crate::source::Source;
 
 /// An input that the caller has read.
 #[derive(Debug)]
+#[expect(clippy::large_enum_variant, reason = "one is held at a time")]
 pub enum Observed {
     /// A vector magnetogram.
     Map(Box<VectorMap>, Stamp),

@@ -161,8 +161,11 @@ fn shared_pixel(before: &VectorMap, after: &VectorMap) -> Result<[f64; 2]> {
     Ok(one)
 }
 
+/// A part of a map, along x and y.
+type Pixels = [Range<usize>; 2];
+
 /// The pixels of each map that both hold, and the fraction of a pixel by which those of the later still lie further on.
-fn overlap(maps: [&VectorMap; 2], offset: [f64; 2], settings: &Settings) -> Result<([[Range<usize>; 2]; 2], [f64; 2])> {
+fn overlap(maps: [&VectorMap; 2], offset: [f64; 2], settings: &Settings) -> Result<([Pixels; 2], [f64; 2])> {
     let shapes = maps.map(|map| <[usize; 2]>::from(map.field[2].dim()));
     let window = settings.window.map_or(shapes[0].map(|count| 0..count), |window| window.within(shapes[0]));
     if let Some(a) = (0..2).find(|&a| window[a].is_empty() || window[a].end > shapes[0][a]) {
