@@ -15,8 +15,6 @@ const REQUIRED_GAIN: f64 = 1.5;
 const SMOOTH: f64 = 0.03;
 /// Values half a cell from the data amplify noise less than slopes do.
 const LENIENCY: f64 = 1.0 / 4.0;
-/// How much each axis may amplify the rounding of single precision in a corner, which leaves about 1e-3 there.
-const MOST_GAIN: f64 = 30.0;
 
 /// Where values sit along one axis.
 #[derive(Debug, Clone, Copy, PartialEq)]
@@ -29,44 +27,13 @@ pub(crate) enum Place {
 }
 
 /// Writes the values on the nodes, and returns an estimate of their mean squared error.
-pub(crate) fn to_nodes(grid: &Grid, values: ArrayView3<f64>, places: [Place; 3], mut nodes: ArrayViewMut3<f64>) -> f64 {
+pub(crate) fn to_nodes(grid: &Grid, values: ArrayView3<f64>, places: [Place; 3], nodes: ArrayViewMut3<f64>) -> f64 {
     let [(x, x_error), (y, y_error), (z, z_error)] = Axis::ALL.map(|axis| match places[axis.index()] {
         Place::Node => (Stencil::identity(grid, axis), 0.0),
         place => fitted(grid, values, axis, 0, &|edges, edge, degree| onto_edge(edges, edge, place, degree)),
     });
-    map_axes([&x, &y, &z], values, nodes.view_mut());
-    if grid.periodic() == [false; 3] && values.iter().all(|&value| f64::from(value as f32) == value) {
-        calm_corners(grid, values, places, [&x, &y, &z], nodes);
-    }
+    map_axes([&x, &y, &z], values, nodes);
     x_error + y_error + z_error
-}
-
-/// A corner is extrapolated along all three axes, and at a high degree the rounding of single precision swamps it.
-fn calm_corners(
-    grid: &Grid,
-    values: ArrayView3<f64>,
-    places: [Place; 3],
-    stencils: [&Stencil; 3],
-    mut nodes: ArrayViewMut3<f64>,
-) {
-    let [xs, ys, zs] = Axis::ALL.map(|axis| {
-        let (edges, stencil) = (grid.coordinates(axis), stencils[axis.index()]);
-        [0, edges.len() - 1].map(|edge| {
-            let mut row: Row = (stencil.row(edge).0, stencil.row(edge).1.to_vec());
-            for degree in DEGREES.into_iter().rev() {
-                if row.1.iter().fold(0.0, |norm, &weight| weight.hypot(norm)) > MOST_GAIN {
-                    row = onto_edge(&edges, edge, places[axis.index()], degree);
-                }
-            }
-            (edge, Vec::from_iter((row.0..).zip(row.1)))
-        })
-    });
-    for corner in 0..8 {
-        let ((i, x), (j, y), (k, z)) = (&xs[corner & 1], &ys[(corner >> 1) & 1], &zs[corner >> 2]);
-        let along_z = |a: usize, b: usize| z.iter().map(|&(c, weight)| weight * values[[a, b, c]]).sum::<f64>();
-        let along_y = |a: usize| y.iter().map(|&(b, weight)| weight * along_z(a, b)).sum::<f64>();
-        nodes[[*i, *j, *k]] = x.iter().map(|&(a, weight)| weight * along_y(a)).sum();
-    }
 }
 
 /// The values at `places`, from those on the nodes.

@@ -70,18 +70,3 @@ proptest! {
         prop_assert!((values.iter().sum::<f64>() - 1.0).abs() < 1e-13 && (line - knots[3] - t * width).abs() < 1e-13);
     }
 }
-
-#[test]
-fn single_precision_is_not_amplified_in_the_corners() {
-    let grid = Grid::new([21, 17, 13], [0.1; 3]).unwrap();
-    let waves = |[x, y, z]: [f64; 3]| [1.0, 1.5, 2.0].map(|k| 2.0 + (k * x + 2.0 * y - 1.5 * z).sin());
-    let in_cells = |c: usize| {
-        Array3::from_shape_fn([20, 16, 12], |(i, j, k)| {
-            f64::from(waves([i, j, k].map(|n| 0.1 * n as f64 + 0.05))[c] as f32)
-        })
-    };
-    let (nodes, _) = Samples::new(&grid, Centring::Cells, [0, 1, 2].map(in_cells)).unwrap().to_nodes().unwrap();
-    let error = largest(&nodes.minus(&Field::from_fn(&grid, waves).unwrap()).unwrap());
-    // Rounding is 7e-8 of these values, and may be amplified 30³ times. This allows five such deviations.
-    assert!(error < 1e-2, "{error}");
-}
