@@ -105,7 +105,7 @@ def test_titov_and_demoulins_rope_has_its_axis_flux_and_decay_index(tmp_path):
         terms = cube.b[2, :, :, 0] * np.array([dx, dy]) / (dx**2 + dy**2 + z**2) ** 1.5
         return np.linalg.norm(integrate.trapezoid(integrate.trapezoid(terms)))
 
-    for height, index in [(rope.apex_height, rope.decay_index), (rope.critical_height, 1.5)]:
+    for height, index in [(rope.apex_height, rope.decay_index), (rope.critical_height, 1.5), rope.decay_profile[50]]:
         assert np.log(strength(height / 1.01) / strength(height * 1.01)) / np.log(1.01**2) == pytest.approx(
             index, abs=2e-3
         )

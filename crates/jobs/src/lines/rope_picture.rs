@@ -3,7 +3,7 @@
 use potbox::field_lines::{Line, Maps, Plane, Tracer};
 use potbox::{Axis, FieldView};
 use potbox_figures::{Chart, Colour, Format, Map, Palette, RopeFigure, Series, Style};
-use potbox_models::{DecayIndex, DecayProfile};
+use potbox_models::DecayIndex;
 
 use super::ropes::Ropes;
 use crate::about::About;
@@ -14,7 +14,6 @@ use crate::pictures::{field_label, horizontal_map, length_unit, title};
 const CUT_POINTS: f64 = 160.0;
 const DRAWN_LINES: usize = 24;
 const DRAWN_AXES: usize = 5;
-const HEIGHTS: u32 = 80;
 
 /// The picture in each of `formats`, or `None` if no line is twisted.
 pub(super) fn draw(
@@ -42,16 +41,12 @@ pub(super) fn draw(
 
     let bz = field.components()[2].index_axis_move(Axis::Z.into(), 0);
     let magnetogram = horizontal_map(about, bz).palette(Palette::Magnetogram).bar_label(field_label(about, Axis::Z));
-    let highest = (2.0 * rope.apex_height).max(1.5 * rope.critical_height).max(4.0 * grid.spacing()[0]);
-    let (decay, lowest) = (DecayProfile::new(field, [rope.apex[0], rope.apex[1]]), grid.spacing()[0]);
-    let heights = (0..=HEIGHTS).map(|step| lowest + (highest - lowest) * f64::from(step) / f64::from(HEIGHTS));
+    let highest = rope.decay_profile.last().map_or(0.0, |&[height, _]| height);
     let chart = Chart::new()
         .title("Decay index above the apex")
         .x_label(format!("height ({unit})"))
         .y_label("n")
-        .series(
-            Series::new("open potential field", heights.map(|height| [height, decay.at(height)])).colour(Colour::BLUE),
-        )
+        .series(Series::new("open potential field", rope.decay_profile.iter().copied()).colour(Colour::BLUE))
         .series(
             Series::new("n = 1.5", [0.0, highest].map(|height| [height, DecayIndex::CRITICAL])).style(Style::Dashed),
         )

@@ -24,6 +24,8 @@ const HELICITY_LINES: usize = 256;
 const LEAST_TWIST: f64 = 0.02;
 /// With no rope, the most twisted bundle is that above this share of the largest twist.
 const NEARLY: f64 = 0.8;
+/// The steps of a profile of the decay index.
+const HEIGHTS: u32 = 80;
 
 /// The bundles whose twist passes a threshold.
 #[derive(Debug)]
@@ -44,8 +46,10 @@ pub(super) struct Rope {
     pub apex: [f64; 3],
     /// The x and y of the ends of a vertical cut across the apex.
     pub cut: [[f64; 2]; 2],
+    /// Heights above the apex's foot, each with the decay index there.
+    pub decay_profile: Vec<[f64; 2]>,
     pub apex_height: f64,
-    pub critical_height: f64,
+    critical_height: f64,
     decay_index: f64,
     /// In Mx and Mx², or in grid units.
     flux: f64,
@@ -74,11 +78,15 @@ impl Ropes {
             let known: Vec<f64> = helicity.0.at(&ends)?.into_iter().filter(|value| value.is_finite()).collect();
             let own = bundle.flux() * known.iter().sum::<f64>() / known.len() as f64 * to_maxwell * to_maxwell;
             let decay = DecayProfile::new(field, [apex[0], apex[1]]);
+            let (critical_height, lowest) = (decay.height_of(DecayIndex::CRITICAL), about.grid.spacing()[0]);
+            let top = (2.0 * (apex[2] - floor)).max(1.5 * critical_height).max(4.0 * lowest);
+            let heights = (0..=HEIGHTS).map(|step| lowest + (top - lowest) * f64::from(step) / f64::from(HEIGHTS));
             Ok(Rope {
+                decay_profile: heights.map(|height| [height, decay.at(height)]).collect(),
                 cut: cut_across(about, &axis, highest),
                 apex_height: apex[2] - floor,
                 decay_index: decay.at(apex[2] - floor),
-                critical_height: decay.height_of(DecayIndex::CRITICAL),
+                critical_height,
                 flux: bundle.flux() * to_maxwell,
                 helicity: own,
                 helicity_share: if helicity.1.value().abs() > helicity.1.error() {
@@ -149,6 +157,7 @@ impl Rope {
             "helicity": self.helicity, "helicity_share": self.helicity_share,
             "length": self.axis.length(), "feet": self.axis.ends(), "apex": self.apex, "apex_height": self.apex_height,
             "decay_index": self.decay_index, "critical_height": self.critical_height,
+            "decay_profile": self.decay_profile,
             "leaves_through_side": self.bundle.share_through_sides() > OPEN, "weak_field": self.is_weak,
             "cut": format!("{x0},{y0}:{x1},{y1}"), "axis": self.axis.points(),
         })

@@ -46,6 +46,8 @@ class Rope:
     #: That of the open potential field at the apex, and the least height there at which it reaches 1.5.
     decay_index: float
     critical_height: float
+    #: Rows of a height and the index there, above the same point.
+    decay_profile: Array = dataclasses.field(repr=False)
     leaves_through_side: bool
     weak_field: bool
     #: The ``plane`` of a vertical cut across the apex.
@@ -55,7 +57,7 @@ class Rope:
 def _rope(found: dict[str, Any]) -> Rope:
     entries: dict[str, Any] = {field.name: found[field.name] for field in dataclasses.fields(Rope)}
     entries |= {key: np.nan for key, value in entries.items() if value is None}
-    entries |= {key: np.array(entries[key]) for key in ("axis", "feet", "apex")}
+    entries |= {key: np.array(entries[key], float) for key in ("axis", "feet", "apex", "decay_profile")}
     return Rope(**entries)
 
 
