@@ -13,7 +13,7 @@ def test_the_map_adds_up_to_the_exact_free_energy_by_both_routes(command, tmp_pa
     integrate = pytest.importorskip("scipy.integrate")
     monkeypatch.chdir(tmp_path)
     model = potbox.model("twisted", (41, 41, 41))
-    cube = potbox.Cube(model.b, model.spacing, length_unit="Mm", field_unit="G")
+    cube = potbox.Cube(model.b, "{},{},{}Mm".format(*model.spacing), field_unit="G")
     maps = potbox.budget(cube).maps(cube)
     dx, dy, _ = 1e8 * np.array(cube.spacing)
     total = integrate.simpson(integrate.simpson(maps.free_energy, dx=dy), dx=dx)

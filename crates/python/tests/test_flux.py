@@ -66,7 +66,7 @@ def test_the_books_of_a_frozen_field_close_at_high_order(tmp_path):
         assert sum(face["energy_flux"].value for face in sharp.faces.values()) == pytest.approx(sharp.energy_flux.value)
 
 
-@pytest.mark.filterwarnings("ignore:.*opposite faces match along y")
+@pytest.mark.filterwarnings("ignore:.*opposite faces match along x and y")
 @pytest.mark.parametrize("axes", ["x", "x,y"])
 def test_the_books_of_a_periodic_box_close(tmp_path, axes):
     last = potbox.flux(snapshots(tmp_path, 32, [0, 0.005, 0.01, 0.015], True), periodic=axes)[-1]
